@@ -1,0 +1,85 @@
+"""The library's exceptions, and the checks on plain values that raise them."""
+
+import difflib
+import math
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from numbers import Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class BeamError(Exception):
+    """Base class of every error that skfem-beams raises."""
+
+
+class InputError(BeamError, ValueError):
+    """The input is wrong. The command exits with status 2."""
+
+
+class AnalysisError(BeamError):
+    """The input is valid but the analysis cannot succeed. The command exits with status 1."""
+
+
+class MechanismError(AnalysisError):
+    """Part of the structure can move without straining."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put the name of a file, key or object before the message of any error raised inside."""
+    try:
+        yield
+    except BeamError as error:
+        error.args = ("\n".join(f"{place}: {line}" for line in str(error).splitlines()),)
+        raise
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
+    """The error for a name that does not exist, with the nearest one that does."""
+    names = list(known)
+    folded = {other.casefold(): other for other in reversed(names)}
+    if nearest := difflib.get_close_matches(str(name).casefold(), folded, n=1):
+        remedy = f"did you mean {folded[nearest[0]]!r}?"
+    elif names:
+        remedy = "choose from " + ", ".join(names[:24]) + (", ..." if len(names) > 24 else "")
+    else:
+        remedy = "none is defined"
+    return InputError(f"unknown {kind} {name!r}; {remedy}")
+
+
+def finite(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} must be a finite number, not {value!r}")
+    return float(value)
+
+
+def positive(name: str, value: Any, *, or_zero: bool = False) -> float:
+    number = finite(name, value)
+    if number < 0 or (number == 0 and not or_zero):
+        raise InputError(f"{name} must be {'zero or ' if or_zero else ''}positive, not {value!r}")
+    return number
+
+
+def whole(name: str, value: Any, least: int, most: int) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+    return int(value)
+
+
+def finite_array(name: str, value: Any, shape: tuple[int | None, ...]) -> NDArray[np.float64]:
+    """A copy of `value` as floats, checked against `shape`, in which None is any length."""
+    wanted = " × ".join("n" if size is None else str(size) for size in shape)
+    try:
+        array = np.array(value, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be {wanted} numbers") from None
+    if array.ndim != len(shape) or any(
+        size not in (None, found) for size, found in zip(shape, array.shape, strict=True)
+    ):
+        raise InputError(f"{name} must be {wanted} numbers, but has the shape {array.shape}")
+    if not np.isfinite(array).all():
+        raise InputError(f"{name} must be finite, but holds NaN or infinity")
+    return array

@@ -1,0 +1,105 @@
+"""Solving a mesh, estimating the error of its constants, and refining where that error is."""
+
+from typing import Any
+
+import numpy as np
+from skfem import Basis, LinearForm
+from skfem.helpers import dot, grad
+
+from ..materials import Material, Moduli
+from ..numerics import Array
+from .hierarchy import ElementTriDegrees
+from .triangles import MAX_CELLS, Triangles
+from .warping import STRAIGHT, Curve, Domain, Warping
+
+# Trying the next degree one function at a time reveals only a part of the error.
+_SAFETY = 5.0
+_MARKED_SHARE = 0.8
+_MAX_PASSES = 40
+
+
+@LinearForm
+def _residual(v: Any, w: Any) -> Array:
+    return w.source * v - dot(w.stress, grad(v))
+
+
+@LinearForm
+def _own_energy(v: Any, w: Any) -> Array:
+    return w.G * dot(grad(v), grad(v))
+
+
+def sample_materials(materials: tuple[Material, ...], labels: Array, points: Array) -> Moduli:
+    """Moduli at points (2, cell, ...) of the drawing, where each cell has one label."""
+    table = np.empty((4, *points.shape[1:]))
+    for label, material in enumerate(materials):
+        if (cells := labels == label).any():
+            table[:, cells] = material.sample(*points[:, cells])
+    return Moduli(*table)
+
+
+def solve(triangles: Triangles, degree: int, curve: Curve) -> Warping:
+    polynomial = curve is STRAIGHT and not any(m.graded for m in triangles.materials)
+    return Warping(_domain(triangles, degree, order=2 * degree if polynomial else 8), curve)
+
+
+def cell_errors(triangles: Triangles, warping: Warping) -> Array:
+    """(quantity, cell): each cell's share in the relative error of each constant."""
+    domain, p = warping.domain, warping.p
+    basis, G = domain.basis, domain.moduli.G
+    following = ElementTriDegrees(basis.elem.maxdeg + 1, basis.elem.maxdeg + 1)
+    surplus = Basis(basis.mesh, following, quadrature=basis.quadrature, disable_doflocs=True)
+    own_energy = _own_energy.assemble(surplus, G=G * p**3)
+    sharing = np.bincount(surplus.element_dofs.ravel())
+
+    def missed_energy(strain: Array, source: Array | float) -> Array:
+        residual = _residual.assemble(surplus, stress=G * p**2 * strain, source=source)
+        return _SAFETY * (residual**2 / own_energy / sharing)[surplus.element_dofs].sum(axis=0)
+
+    torsion = missed_energy(warping.twisting, 0.0)
+    flexure = np.array(list(map(missed_energy, warping.shearing, warping.stress_rates)))
+    errors = [torsion / warping.GJ, *flexure / np.diag(warping.flexibility)[:, None]]
+    if warping.warps:
+        # Cw is off by twice the product of the energy errors of ω and of the field of Tw.
+        errors.append(2 * np.sqrt(torsion * flexure[2]))
+    if any(material.graded for material in triangles.materials):
+        errors.extend(_quadrature_errors(triangles, domain))
+    return np.array(errors)
+
+
+def refine(triangles: Triangles, rtol: float, curve: Curve) -> tuple[Triangles, Warping, float]:
+    """Add the cubics, then refine, until the estimate meets `rtol` or the mesh is at its limit.
+
+    Quadratics alone would need several cells across a thin wall for its transverse shear.
+    """
+    for step in range(_MAX_PASSES + 1):
+        warping = solve(triangles, 3 if step else 2, curve)
+        errors = cell_errors(triangles, warping)
+        totals = errors.sum(axis=1)
+        if totals.max() <= rtol or step == _MAX_PASSES or 8 * len(triangles) > MAX_CELLS:
+            break
+        if step:
+            error = errors[totals > rtol].sum(axis=0)
+            worst = np.argsort(-error)
+            count = np.searchsorted(np.cumsum(error[worst]), _MARKED_SHARE * error.sum()) + 1
+            triangles = triangles.refined(worst[:count])
+    return triangles, warping, float(totals.max())
+
+
+def _domain(triangles: Triangles, degree: int, order: int) -> Domain:
+    element = ElementTriDegrees(2, degree)
+    basis = Basis(triangles.mesh, element, intorder=order, disable_doflocs=True)
+    points = basis.global_coordinates() + triangles.origin[:, None, None]
+    moduli = sample_materials(triangles.materials, triangles.labels, points)
+    return Domain(basis, triangles.origin, moduli)
+
+
+def _quadrature_errors(triangles: Triangles, domain: Domain) -> list[Array]:
+    """How far each graded property's integral moves under another rule: kinks and steps show."""
+    other = _domain(triangles, 2, order=12)
+    errors = []
+    for own, finer in zip(domain.moduli[:3], other.moduli[:3], strict=True):
+        cells = np.sum(own * domain.basis.dx, axis=1)
+        if cells.sum() > 0:
+            change = cells - np.sum(finer * other.basis.dx, axis=1)
+            errors.append(np.abs(change) / cells.sum())
+    return errors

@@ -1,0 +1,111 @@
+"""What a section gives to a beam, and how that changes with the point of reference."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..numerics import Array, definite_inverse, frozen, skew, without_noise
+
+UNKNOWNS = ("ux", "uy", "uz", "rx", "ry", "rz", "warp")
+RESULTANTS = ("N", "Vy", "Vz", "Tsv", "My", "Mz", "B", "Tw")
+N, VY, VZ, TSV, MY, MZ, B, TW = range(8)
+NORMAL = [N, MY, MZ, B]
+SHEAR = [VY, VZ, TW]
+
+
+@dataclass(frozen=True, eq=False)
+class Law:
+    """The elastic, inertial and second-order coefficients of a section.
+
+    Strains and resultants are *centred*: stretch and bending moments refer to the centroid,
+    shear strains and torque to the shear centre. The law is kept as a compliance, in which a
+    rigid shear is a row of zeros.
+    """
+
+    centroid: Array
+    """(y, z) in the drawing."""
+    shear_centre: Array
+    """(y, z) from the centroid."""
+    compliance: Array
+    """8×8. The rows of B and Tw are zero if the section does not warp."""
+    wagner: Array
+    """∫σ r² dA about the shear centre for a unit of each resultant."""
+    mass: Array | None
+    """7×7 about the centroid; None without a density."""
+    expansion: Array | None
+    """8×3 free strains for a unit temperature and its gradients; None without alpha."""
+    slope: Array | None = None
+    """8×8 stiffness added by fibres that are inclined to the axis of a taper."""
+
+    def __post_init__(self) -> None:
+        for value in vars(self).values():
+            if value is not None:
+                frozen(value)
+
+    @property
+    def warps(self) -> bool:
+        return bool(self.compliance[B, B] > 0)
+
+    @property
+    def normal_stiffness(self) -> Array:
+        """∫E f fᵀ dA for f = (1, z, −y)."""
+        return definite_inverse(self.compliance[np.ix_(NORMAL[:3], NORMAL[:3])])
+
+    @property
+    def radius(self) -> float:
+        """Polar radius of gyration: the section's own measure of length."""
+        axial, bending_y, bending_z = np.diag(self.normal_stiffness)
+        return float(np.sqrt((bending_y + bending_z) / axial))
+
+    def denoised(self, integrated: float = 1e-12, solved: float = 1e-12) -> "Law":
+        """Zero the couplings that are mere error, so that a symmetric section has none.
+
+        `integrated` is the relative error of plain area integrals, `solved` that of the rest.
+        """
+        radius = self.radius
+        warping = np.sqrt(self.compliance[B, B] / self.compliance[N, N])
+        wagner_scale = radius * np.array([radius, 0, 0, 0, 1, 1, radius * warping, 0])
+
+        def cleaned(values: Array, noise: Array | float) -> Array:
+            return np.where(np.abs(values) < noise, 0.0, values)
+
+        compliance = without_noise(self.compliance, integrated)
+        shear = np.ix_(SHEAR, SHEAR)
+        compliance[shear] = without_noise(compliance[shear], solved)
+        return replace(
+            self,
+            centroid=cleaned(self.centroid, integrated * radius),
+            shear_centre=cleaned(self.shear_centre, solved * radius),
+            compliance=compliance,
+            wagner=cleaned(self.wagner, solved * wagner_scale),
+            mass=None if self.mass is None else without_noise(self.mass, integrated),
+        )
+
+
+def centring(centroid: Array, shear_centre: Array) -> Array:
+    """8×8 map from the strains of an axis to the centred ones; the points are from that axis.
+
+    Its transpose takes centred resultants to the axis. Negated points give its inverse.
+    """
+    matrix = np.tile(np.eye(8), (*centroid.shape[:-1], 1, 1))
+    matrix[..., N, MY], matrix[..., N, MZ] = centroid[..., 1], -centroid[..., 0]
+    matrix[..., VY, TSV], matrix[..., VZ, TSV] = -shear_centre[..., 1], shear_centre[..., 0]
+    return matrix
+
+
+def rigid_link(arm: Array) -> Array:
+    """7×7 map from the unknowns of a point to those at the end of a rigid `arm` (x, y, z)."""
+    matrix = np.tile(np.eye(7), (*arm.shape[:-1], 1, 1))
+    matrix[..., :3, 3:6] = -skew(arm)
+    return matrix
+
+
+def in_space(point: Array) -> Array:
+    """(y, z) in the section as (0, y, z)."""
+    return np.insert(point, 0, 0.0, axis=-1)
+
+
+def mass_from(mass: Array, point: Array) -> Array:
+    """A mass matrix about `point` (y, z), referred to the origin that `point` is measured from."""
+    link = rigid_link(in_space(point))
+    return link.mT @ mass @ link
