@@ -64,7 +64,11 @@ def positive(name: str, value: Any, *, or_zero: bool = False) -> float:
 
 
 def whole(name: str, value: Any, least: int, most: int) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not least <= int(value) <= most:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, Integral)
+        or not least <= int(value) <= most
+    ):
         raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
     return int(value)
 

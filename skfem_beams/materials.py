@@ -111,7 +111,9 @@ class Material:
     def placed(self, turn: Array, shift: Array) -> "Material":
         """The same material after its region has moved each point r to turn @ r + shift."""
         graded = {name: value for name, value in vars(self).items() if callable(value)}
-        return replace(self, **{name: partial(_follow, f, turn, shift) for name, f in graded.items()})
+        return replace(
+            self, **{name: partial(_follow, f, turn, shift) for name, f in graded.items()}
+        )
 
 
 def _follow(function: Callable[..., Array], turn: Array, shift: Array, y: Array, z: Array) -> Array:

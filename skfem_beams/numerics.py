@@ -87,6 +87,8 @@ class GaussRule:
 @cache
 def gauss_rule(count: int) -> GaussRule:
     nodes, weights = legendre.leggauss(count)
-    to_legendre = (np.arange(count) + 0.5)[:, None] * legendre.legvander(nodes, count - 1).T * weights
+    to_legendre = (
+        (np.arange(count) + 0.5)[:, None] * legendre.legvander(nodes, count - 1).T * weights
+    )
     integral = legendre.legvander(nodes, count) @ legendre.legint(to_legendre, lbnd=-1) / 2
     return GaussRule((nodes + 1) / 2, weights / 2, to_legendre, integral)

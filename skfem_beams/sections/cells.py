@@ -36,7 +36,9 @@ def from_skfem(
             raise unknown("subdomain", name, subdomains)
         labels[subdomains[name]] = label
     if (labels < 0).any():
-        raise InputError(f"cell {labels.argmin()} is in none of the subdomains that have a material")
+        raise InputError(
+            f"cell {labels.argmin()} is in none of the subdomains that have a material"
+        )
     return mesh.doflocs.T, [CellBlock(nodes, labels)], tuple(material.values())
 
 
@@ -62,7 +64,9 @@ def as_triangles(
     used, labels = np.unique(labels, return_inverse=True)
     corners = np.unique(corners, return_inverse=True)[1].reshape(-1, 3)
     _check_cells(corners, nodes, cells, origin)
-    return Triangles(origin, corners, nodes, labels, tuple(check_material(materials[i]) for i in used))
+    return Triangles(
+        origin, corners, nodes, labels, tuple(check_material(materials[i]) for i in used)
+    )
 
 
 def _cut(numbers: Array, nodes: Array) -> tuple[Array, Array]:

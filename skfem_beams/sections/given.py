@@ -63,7 +63,9 @@ class Catalogue(Source):
         moments[1, 2] = moments[2, 1] = -self.Iyz
         normal = NORMAL if self.Cw else NORMAL[:3]
         compliance = np.zeros((8, 8))
-        compliance[np.ix_(normal, normal)] = definite_inverse(E * moments[: len(normal), : len(normal)])
+        compliance[np.ix_(normal, normal)] = definite_inverse(
+            E * moments[: len(normal), : len(normal)]
+        )
         compliance[TSV, TSV] = 1 / (G * self.J)
         areas = (self.Ay, self.Az, self.Kw if self.Cw else None)
         compliance[SHEAR, SHEAR] = [1 / (G * area) if area else 0.0 for area in areas]

@@ -34,7 +34,11 @@ class ElementTriDegrees(ElementH1):
         vertices = [[corner] for corner in np.eye(3)] if lowest == 2 else []
         sides = [(degree, side) for side in SIDES for degree in degrees]
         cells = [factors for degree in degrees for factors in _cell_factors(degree)]
-        self._factors = [*vertices, *(_side_factors(degree, *side) for degree, side in sides), *cells]
+        self._factors = [
+            *vertices,
+            *(_side_factors(degree, *side) for degree, side in sides),
+            *cells,
+        ]
         self._odd = {len(vertices) + i: side for i, (d, side) in enumerate(sides) if d % 2}
         self.nodal_dofs, self.facet_dofs = len(vertices) // 3, len(degrees)
         self.interior_dofs, self.maxdeg = len(cells), highest
@@ -51,7 +55,9 @@ class ElementTriDegrees(ElementH1):
 
     def orient(self, mapping: Any, i: int, tind: Any = None) -> Array:
         """The sign of function i in each cell, such that the two cells of a side agree."""
-        first, second = mapping.mesh.t[self._odd.get(i, [0, 0])][:, slice(None) if tind is None else tind]
+        first, second = mapping.mesh.t[self._odd.get(i, [0, 0])][
+            :, slice(None) if tind is None else tind
+        ]
         return np.where(first <= second, 1.0, -1.0)
 
     def gbasis(self, mapping: Any, X: Array, i: int, tind: Any = None) -> tuple[DiscreteField]:

@@ -176,7 +176,9 @@ def _spans_of(pieces: Array, vertices: Array, boundary: _Boundary, spans: Array)
     pieces[:] = np.take_along_axis(pieces, np.argsort(share, axis=1), axis=1)
     share = np.sort(share, axis=1)
     inner = spans[chord, :1] + share * np.diff(spans)[chord]
-    return np.where(share < 1e-9, spans[chord, :1], np.where(share > 1 - 1e-9, spans[chord, 1:], inner))
+    return np.where(
+        share < 1e-9, spans[chord, :1], np.where(share > 1 - 1e-9, spans[chord, 1:], inner)
+    )
 
 
 def _curved_nodes(
@@ -187,5 +189,9 @@ def _curved_nodes(
     vertices[pieces] = boundary.at(spans)
     bulges = np.append(boundary.bulges(spans), 0)
     piece = _find(corners[:, SIDES], pieces)
-    nodes = np.hstack([vertices[corners], vertices[corners[:, SIDES]].mean(axis=-1) + bulges[piece]])
-    return np.stack([nodes.real, nodes.imag], -1), np.where(np.abs(bulges[piece]) > 1e-12, piece, -1)
+    nodes = np.hstack(
+        [vertices[corners], vertices[corners[:, SIDES]].mean(axis=-1) + bulges[piece]]
+    )
+    return np.stack([nodes.real, nodes.imag], -1), np.where(
+        np.abs(bulges[piece]) > 1e-12, piece, -1
+    )

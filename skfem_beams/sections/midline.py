@@ -198,7 +198,9 @@ def _connected(points: Array, walls: Array) -> tuple[Array, Array]:
 
     spread = np.linalg.svd([z.real, z.imag], compute_uv=False)
     if spread[1] <= 1e-7 * spread[0]:
-        raise InputError("the walls lie on one line, so they cannot bend across it; use a rectangle")
+        raise InputError(
+            "the walls lie on one line, so they cannot bend across it; use a rectangle"
+        )
     lines = shapely.linestrings(z.real[ends], z.imag[ends])
     middles = shapely.line_interpolate_point(lines, 0.5, normalized=True)
     tree = shapely.STRtree(lines)

@@ -49,7 +49,9 @@ def plastic_bending(geometry: shapely.Geometry, across: int) -> tuple[float, flo
 def reentrant_corners(triangles: Triangles) -> Array:
     """Points of the drawing where the boundary turns inwards by more than 30°."""
     corners = triangles.nodes[:, :3] @ [1, 1j]
-    angles = np.abs(np.angle((np.roll(corners, 1, 1) - corners) / (np.roll(corners, 2, 1) - corners)))
+    angles = np.abs(
+        np.angle((np.roll(corners, 1, 1) - corners) / (np.roll(corners, 2, 1) - corners))
+    )
     inner = np.bincount(triangles.corners.ravel(), angles.ravel())
     boundary = triangles.mesh.boundary_nodes()
     return triangles.mesh.p.T[boundary[inner[boundary] > np.radians(210)]] + triangles.origin

@@ -74,7 +74,9 @@ class Section:
 
         An outline may be a shapely geometry instead. Where regions overlap, the later is kept.
         """
-        drawn = [part for i, entry in enumerate(regions) for part in Region.read(i, entry, material)]
+        drawn = [
+            part for i, entry in enumerate(regions) for part in Region.read(i, entry, material)
+        ]
         return cls(Drawn.checked(drawn, rtol, mesh_size))
 
     @classmethod
@@ -148,7 +150,10 @@ class Section:
 
     def __sub__(self, other: "Section") -> "Section":
         """This drawing with the material of `other` cut out of it."""
-        own, cut = self._drawing(), tuple(region.material_area for region in other._drawing().regions)
+        own, cut = (
+            self._drawing(),
+            tuple(region.material_area for region in other._drawing().regions),
+        )
         regions = tuple(replace(region, holes=region.holes + cut) for region in own.regions)
         return Section(replace(own, regions=regions))
 
@@ -291,7 +296,9 @@ class Section:
         for modulus in "EG":
             if modulus + name in self._beam_constants:
                 raise MissingConstant(f"{name} needs one isotropic material; use {modulus}{name}")
-        raise MissingConstant(f"this section has no such constant: {unknown('name', name, self.constants)}")
+        raise MissingConstant(
+            f"this section has no such constant: {unknown('name', name, self.constants)}"
+        )
 
     def __dir__(self) -> list[str]:
         return [*super().__dir__(), *self.constants]

@@ -40,7 +40,9 @@ class Options(TypedDict, total=False):
     mesh_size: float | None
 
 
-def i(h: float, b: float, tw: float, tf: float, r: float = 0, **options: Unpack[Options]) -> Section:
+def i(
+    h: float, b: float, tw: float, tf: float, r: float = 0, **options: Unpack[Options]
+) -> Section:
     """An I section with root fillets `r`."""
     _check_walls(h, b, tw, tf, r, flanges=2)
     return mono_i(h, b, b, tw, tf, tf, r, **options)
@@ -65,7 +67,9 @@ def mono_i(
     return _section(_symmetric([*bottom, *top]), options)
 
 
-def tee(h: float, b: float, tw: float, tf: float, r: float = 0, **options: Unpack[Options]) -> Section:
+def tee(
+    h: float, b: float, tw: float, tf: float, r: float = 0, **options: Unpack[Options]
+) -> Section:
     """A tee with its flange on top."""
     _check_walls(h, b, tw, tf, r, flanges=1)
     half = [(tw / 2, 0, 0), (tw / 2, h - tf, r), (b / 2, h - tf, 0), (b / 2, h, 0)]
@@ -81,7 +85,9 @@ def channel(
     return _section([(0, 0, 0), (b, 0, 0), *inside, (b, h, 0), (0, h, 0)], options)
 
 
-def zed(h: float, b: float, tw: float, tf: float, r: float = 0, **options: Unpack[Options]) -> Section:
+def zed(
+    h: float, b: float, tw: float, tf: float, r: float = 0, **options: Unpack[Options]
+) -> Section:
     """A zed whose top flange points to +y. `b` is the width of one flange, web included."""
     _check_walls(h, b, tw, tf, r, flanges=2)
     tip = b - tw / 2
@@ -142,7 +148,9 @@ def lipped_zed(
     return _folded([(y, lip), (y, z), (0, z), (0, -z), (-y, -z), (-y, -lip)], t, r, options)
 
 
-def hat(h: float, b: float, c: float, t: float, r: float = 0, **options: Unpack[Options]) -> Section:
+def hat(
+    h: float, b: float, c: float, t: float, r: float = 0, **options: Unpack[Options]
+) -> Section:
     """A top hat with the crown `b` on top, brims `c` beyond each web and the inner radius `r`."""
     _check(r, h=h, b=b, c=c, t=t)
     _fits("2 t", 2 * t, "h and b", min(h, b))
@@ -188,7 +196,9 @@ def _ellipse(h: float, b: float) -> Array:
     return arc(np.zeros(2), np.array([0.5, 0.0]), 2 * np.pi) * [b, h]
 
 
-def _folded(midline: Sequence[tuple[float, float]], t: float, r: float, options: Options) -> Section:
+def _folded(
+    midline: Sequence[tuple[float, float]], t: float, r: float, options: Options
+) -> Section:
     """A sheet bent through right angles. With r = 0 its corners are square on both sides."""
     points = np.array(midline) @ [1, 1j]
     along = np.diff(points) / np.abs(np.diff(points))

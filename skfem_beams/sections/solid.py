@@ -162,7 +162,9 @@ class Drawn(Solid):
     mesh_size: float | None = None
 
     @classmethod
-    def checked(cls, regions: Iterable[Region], rtol: float | None, mesh_size: float | None) -> Self:
+    def checked(
+        cls, regions: Iterable[Region], rtol: float | None, mesh_size: float | None
+    ) -> Self:
         if not (regions := tuple(regions)):
             raise InputError("a section needs at least one region")
         if mesh_size is None:

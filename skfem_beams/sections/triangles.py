@@ -163,5 +163,8 @@ class Triangles:
                 new_labels.append(self.labels[cells])
         corners = np.unique(np.concatenate(new_corners), return_inverse=True)[1].reshape(-1, 3)
         return replace(
-            self, corners=corners, nodes=np.concatenate(new_nodes), labels=np.concatenate(new_labels)
+            self,
+            corners=corners,
+            nodes=np.concatenate(new_nodes),
+            labels=np.concatenate(new_labels),
         )

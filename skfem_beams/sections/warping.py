@@ -92,7 +92,9 @@ class Domain:
         local = nodal[self.basis.element_dofs][..., None]
         pairs = list(zip(local, self.basis.basis, strict=True))
         values = sum(weight * np.asarray(field) for weight, (field,) in pairs)
-        return np.asarray(values), np.asarray(sum(weight * field.grad for weight, (field,) in pairs))
+        return np.asarray(values), np.asarray(
+            sum(weight * field.grad for weight, (field,) in pairs)
+        )
 
 
 class Warping:
