@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
+from scipy.sparse import bsr_array, coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
@@ -30,11 +30,61 @@ def skew(vector: Array) -> Array:
     return matrix - matrix.mT
 
 
+def outer(first: Array, second: Array) -> Array:
+    return first[..., :, None] * second[..., None, :]
+
+
+def turning(rotation: Array) -> Array:
+    """7×7 map that turns a displacement and a rotation, and leaves the warping alone."""
+    matrix = np.zeros((*rotation.shape[:-2], 7, 7))
+    matrix[..., :3, :3] = matrix[..., 3:6, 3:6] = rotation
+    matrix[..., 6, 6] = 1
+    return matrix
+
+
+def helix(curvature: Array, length: Array) -> tuple[Array, Array]:
+    """The axes and the position after `length` along a line of constant curvature and twist.
+
+    The line starts at the origin, along the x of the axes that both are given in.
+    """
+    turn = curvature * length[..., None]
+    angle, cross = np.linalg.norm(turn, axis=-1)[..., None, None], skew(turn)
+    sine, versine = np.sinc(angle / np.pi), np.sinc(angle / (2 * np.pi)) ** 2 / 2
+    excess = np.where(angle > 1e-4, (1 - sine) / np.maximum(angle, 1e-4) ** 2, 1 / 6)
+    square = cross @ cross
+    chord = np.eye(3) + versine * cross + excess * square
+    return np.eye(3) + sine * cross + versine * square, length[..., None] * chord[..., 0]
+
+
+def distinct_rows(table: Array) -> tuple[Array, Array]:
+    """One row number for each set of rows that are equal but for rounding, and each row's set."""
+    mantissa, exponent = np.frexp(table)
+    rounded = np.ascontiguousarray(np.ldexp(np.round(mantissa * 2.0**46), exponent) + 0.0)
+    keys = rounded.view(np.dtype((np.void, rounded.strides[0]))).ravel()
+    return np.unique(keys, return_index=True, return_inverse=True)[1:]
+
+
+def scattered(blocks: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> csr_array:
+    """The sum of dense `blocks` (n, i, j) placed at `rows` (n, i) and `columns` (n, j).
+
+    Entries whose row or column is negative are left out.
+    """
+    block, i, j = np.nonzero((blocks != 0) & (rows >= 0)[:, :, None] & (columns >= 0)[:, None, :])
+    return csr_array((blocks[block, i, j], (rows[block, i], columns[block, j])), shape=shape)
+
+
+def block_diagonal(blocks: Array) -> csr_array:
+    count, height, width = blocks.shape
+    layout = (blocks, np.arange(count), np.arange(count + 1))
+    matrix = bsr_array(layout, shape=(count * height, count * width)).tocsr()
+    matrix.eliminate_zeros()
+    return matrix
+
+
 def definite_inverse(matrix: Array) -> Array:
     """Inverse of a definite matrix whose rows have different units."""
     scale = np.abs(np.diagonal(matrix, axis1=-2, axis2=-1)) ** -0.5
-    outer = scale[..., :, None] * scale[..., None, :]
-    return np.linalg.inv(matrix * outer) * outer
+    return np.linalg.inv(matrix * outer(scale, scale)) * outer(scale, scale)
 
 
 def inverse_on(matrix: Array, rows: Array | list[int]) -> Array:
@@ -48,7 +98,7 @@ def inverse_on(matrix: Array, rows: Array | list[int]) -> Array:
 def without_noise(matrix: Array, noise: float) -> Array:
     """Zero the couplings that are below `noise` beside their two diagonal entries."""
     scale = np.sqrt(np.abs(np.diagonal(matrix, axis1=-2, axis2=-1)))
-    return np.where(np.abs(matrix) < noise * scale[..., :, None] * scale[..., None, :], 0.0, matrix)
+    return np.where(np.abs(matrix) < noise * outer(scale, scale), 0.0, matrix)
 
 
 def components(count: int, first: Array, second: Array) -> Array:
@@ -82,6 +132,11 @@ class GaussRule:
         """Weights (..., point) that give a field's value at `where`."""
         degree = len(self.points) - 1
         return legendre.legvander(2 * where - 1, degree) @ self.to_legendre
+
+    def differentiation(self, where: Array) -> Array:
+        """Weights (..., point) that give a field's derivative at `where`."""
+        degree = len(self.points) - 2
+        return legendre.legvander(2 * where - 1, degree) @ legendre.legder(self.to_legendre, scl=2)
 
 
 @cache

@@ -1,0 +1,18 @@
+"""scikit-fem elements for beams, the mesh of lines in space, and what a new element builds on."""
+
+from .base import ElementBeam
+from .mesh import MeshFrame
+from .registry import element_named, element_names
+from .segments import Segments
+from .shapes import Shapes
+from .thin_walled import ElementLineThinWalled
+
+__all__ = [
+    "ElementBeam",
+    "ElementLineThinWalled",
+    "MeshFrame",
+    "Segments",
+    "Shapes",
+    "element_named",
+    "element_names",
+]

@@ -109,7 +109,7 @@ class Timoshenko(Source):
     @cached_property
     def law(self) -> Law:
         mass = None if self.mass is None else np.pad(self.mass, (0, 1))
-        return centred_law(np.pad(definite_inverse(self.stiffness), (0, 2)), mass)
+        return centred_law(np.pad(definite_inverse(self.stiffness), (0, 2)), mass).denoised()
 
     def between(self, other: Self, share: float) -> Self:
         return _blend(self, other, share, ["stiffness", "mass"])

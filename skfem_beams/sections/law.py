@@ -34,8 +34,6 @@ class Law:
     """7×7 about the centroid; None without a density."""
     expansion: Array | None
     """8×3 free strains for a unit temperature and its gradients; None without alpha."""
-    slope: Array | None = None
-    """8×8 stiffness added by fibres that are inclined to the axis of a taper."""
 
     def __post_init__(self) -> None:
         for value in vars(self).values():

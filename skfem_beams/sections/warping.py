@@ -161,7 +161,9 @@ class Warping:
         wagner, expansion = np.zeros(8), np.zeros((8, 3))
         wagner[normal] = flexibility @ integral(E / p**2, np.sum(from_centre**2, axis=0), modes)
         temperatures = np.array([modes[0], -modes[2], modes[1]])
-        expansion[normal] = flexibility @ integral(E * alpha, modes, temperatures)
+        # A heated section also grows in its plane, so a curved bar expands as a straight one does.
+        straight = definite_inverse(integral(E, modes, modes))
+        expansion[normal] = straight @ integral(E * alpha, modes, temperatures)
 
         # ux moves a point with the normal modes; uy, uz and rx move it in the section's plane.
         inertia = integral(rho * p, modes, modes)

@@ -1,0 +1,123 @@
+"""What makes a set of beam shape functions a scikit-fem `Element`."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar, NamedTuple
+
+import numpy as np
+from skfem import DiscreteField, Element
+from skfem.refdom import RefLine
+
+from ..errors import InputError, whole
+from ..numerics import Array, GaussRule, distinct_rows, gauss_rule, turning
+from ..sections import UNKNOWNS, Point, Section
+from ..theory import Energy, Theory, strain_of_motion
+from ..theory.loft import Prism
+from .lines import Lines
+from .mesh import lines_of
+from .segments import Segments
+from .shapes import Shapes
+
+MAX_ENRICHMENT = 60
+
+
+class _Table(NamedTuple):
+    """The functions of one mesh, at the points of a rule."""
+
+    mesh: Any
+    rule: GaussRule
+    kind: Array
+    jets: Array
+    """(function, kind, point, 14): values and derivatives, for nodal unknowns in local axes."""
+    turn: Array
+    """(element, 2, 7, 7) from global to local unknowns at both ends."""
+
+
+class ElementBeam(Element, ABC):
+    """Base of beam elements. A subclass gives `shapes`, and serves both `Basis` and `Model`.
+
+    Nodal unknowns are in global axes. The field has the seven components of `UNKNOWNS` in the
+    section's axes, and its gradient holds their derivatives along the member.
+    """
+
+    refdom = RefLine
+    degrees: ClassVar[tuple[int, ...]] = (0,)
+    """The enrichments that a model tries in turn, before it halves its elements."""
+
+    def __init__(
+        self,
+        section: Section,
+        enrichment: int = 0,
+        *,
+        theory: str = "shear",
+        axis: Point | None = None,
+        shear_model: str = "engesser",
+    ) -> None:
+        if not isinstance(section, Section):
+            raise InputError(f"an element needs a Section, not {section!r}")
+        self.section, self.theory = section, Theory.named(theory, shear_model)
+        self.axis = section.default_axis if axis is None else axis
+        self.enrichment = whole("enrichment", enrichment, 0, MAX_ENRICHMENT)
+        energy = self.theory.energy(section.law, section.from_centroid(self.axis))
+        interior = self.interior_names(energy.flexible, self.enrichment)
+        self.nodal_dofs, self.interior_dofs = 6 + energy.warps, len(interior)
+        self.dofnames = [*UNKNOWNS[: self.nodal_dofs], *interior]
+        self.doflocs = np.repeat([0, 1, 0.5], [self.nodal_dofs] * 2 + [len(interior)])[:, None]
+        self.maxdeg = self.enrichment + 4
+        self._table: _Table | None = None
+
+    @classmethod
+    @abstractmethod
+    def shapes(cls, segments: Segments, enrichment: int) -> Shapes:
+        """The element's functions on a batch of segments."""
+
+    @classmethod
+    def interior_names(cls, flexible: tuple[int, ...], enrichment: int) -> list[str]:
+        """The field that each interior function belongs to."""
+        return []
+
+    @classmethod
+    def points(cls, enrichment: int, *, polynomial: bool) -> int:
+        """How many Gauss points resolve the functions: more on an arc or a taper."""
+        return enrichment + (6 if polynomial else 18)
+
+    def energy(self, section: Section, lines: Lines) -> Energy:
+        """The energy of `section` on each line, in this element's theory and about its axis."""
+        first, kind = distinct_rows(lines.curvature)
+        prisms = [Prism(section, self.theory, self.axis, turn) for turn in lines.curvature[first]]
+        if any(prism.middle.warps != (self.nodal_dofs == 7) for prism in prisms):
+            raise InputError(
+                "the section warps on some lines of the mesh and not on others; "
+                'use theory="timoshenko"'
+            )
+        return Energy.combined(np.array, [prism.middle for prism in prisms])[kind]
+
+    def gbasis(
+        self, mapping: Any, X: Array, i: int, tind: Array | None = None
+    ) -> tuple[DiscreteField]:
+        if self._table is None or self._table.mesh is not mapping.mesh:
+            self._table = self._tabulate(mapping.mesh)
+        _, rule, kind, jets, turn = self._table
+        chosen = slice(None) if tind is None else tind
+        end, unknown = divmod(i, self.nodal_dofs)
+        if end < 2:
+            local = jets[7 * end : 7 * end + 7, kind[chosen]]
+            jet = np.einsum("fepc,ef->epc", local, turn[chosen, end, :, unknown])
+        else:
+            jet = jets[14 + i - 2 * self.nodal_dofs, kind[chosen]]
+        fields = np.moveaxis(rule.interpolation(X[0]) @ jet, -1, 0)
+        return (DiscreteField(value=fields[:7], grad=fields[7:, None]),)
+
+    def _tabulate(self, mesh: Any) -> _Table:
+        lines = lines_of(mesh)
+        first, kind = distinct_rows(np.column_stack([lines.length, lines.curvature]))
+        rule = gauss_rule(self.points(self.enrichment, polynomial=not lines.curvature.any()))
+        energy = self.energy(self.section, lines)[np.repeat(first[:, None], len(rule.points), 1)]
+        shapes = self.shapes(Segments(energy, lines.length[first], rule), self.enrichment)
+
+        strain = (energy.uncentring @ shapes.strain)[:, :, :7]
+        slope = strain - strain_of_motion(energy.curvature) @ shapes.motion
+        nodal, interior = np.split(np.concatenate([shapes.motion, slope], 2), [shapes.nodal_size], 3)
+        interior = interior / np.abs(interior[:, :, :7]).max(axis=(1, 2), keepdims=True)
+        jets = np.moveaxis(np.concatenate([nodal @ shapes.nodal[:, None], interior], axis=3), 3, 0)
+        axes, _ = lines.at(np.arange(len(kind))[:, None], np.array([0.0, 1.0]))
+        return _Table(mesh, rule, kind, jets, turning(axes.mT))

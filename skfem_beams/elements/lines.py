@@ -1,0 +1,69 @@
+"""The geometry of members: straight lines and circular arcs, with the axes of their sections."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import InputError
+from ..numerics import Array, apply, helix
+
+_PARALLEL = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    start: Array
+    """(line, 3)."""
+    axes: Array
+    """(line, 3, 3), whose columns are the local x, y and z at the start."""
+    curvature: Array
+    """(line, 3) in local axes."""
+    length: Array
+
+    @classmethod
+    def between(
+        cls, start: Array, end: Array, up: Array, through: Array, name: Callable[[int], str]
+    ) -> "Lines":
+        """From arrays (line, 3). `up` is NaN for the default, `through` for a straight line."""
+
+        def refuse(wrong: Array, cause: str) -> None:
+            if wrong.any():
+                raise InputError(f"{name(int(wrong.argmax()))}: {cause}")
+
+        chord = end - start
+        length = np.linalg.norm(chord, axis=1)
+        refuse(length == 0, "its ends coincide, so it has no length")
+        tangent, turn = chord / length[:, None], np.zeros_like(chord)
+
+        # The tangent leaves the chord by the angle through which the path bends at a third point.
+        first, second = through - start, end - through
+        normal = np.cross(first, second)
+        sine, cosine = np.linalg.norm(normal, axis=1), np.sum(first * second, axis=1)
+        arcs = sine > 1e-12 * length**2
+        refuse(~arcs & (cosine <= 0), "`through` must lie between its ends, or off their line")
+        half = np.arctan2(sine[arcs], cosine[arcs])[:, None]
+        normal = normal[arcs] / sine[arcs, None]
+        tangent[arcs] = np.cos(half) * tangent[arcs] - np.sin(half) * np.cross(normal, tangent[arcs])
+        turn[arcs] = normal * 2 * np.sin(half) / length[arcs, None]
+        length[arcs] *= (half / np.sin(half))[:, 0]
+
+        vertical = np.hypot(*tangent[:, :2].T) < _PARALLEL
+        up = np.where(np.isnan(up), np.where(vertical[:, None], [1, 0, 0], [0, 0, 1]), up)
+        side = np.cross(up, tangent)
+        size = np.linalg.norm(side, axis=1)
+        refuse(size <= _PARALLEL / 2 * np.linalg.norm(up, axis=1), "`up` must not lie along it")
+        side /= size[:, None]
+        axes = np.stack([tangent, side, np.cross(tangent, side)], axis=-1)
+        curvature = apply(axes.mT, turn)
+        curvature[np.abs(curvature) < 1e-12 * np.linalg.norm(turn, axis=1)[:, None]] = 0
+        return cls(start, axes, curvature, length)
+
+    def at(self, line: Array, shares: Array) -> tuple[Array, Array]:
+        """Global axes and positions at shares of the lines' lengths. The arguments broadcast."""
+        line, shares = np.broadcast_arrays(line, shares)
+        distance, axes = self.length[line] * shares, self.axes[line]
+        if not self.curvature.any():
+            return axes, self.start[line] + axes[..., 0] * distance[..., None]
+        turned, position = helix(self.curvature[line], distance)
+        return axes @ turned, self.start[line] + apply(axes, position)

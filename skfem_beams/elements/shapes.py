@@ -1,0 +1,62 @@
+"""Shape functions in natural coordinates, which keep rigid motion apart from deformation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..numerics import Array
+from .segments import Segments
+
+
+@dataclass(frozen=True, eq=False)
+class Shapes:
+    """The functions of a batch of segments, at their Gauss points.
+
+    Their coordinates are the motion of the start, the deformation of the end beyond what the
+    start gives it, and the amplitudes of the interior functions. A rigid motion thus strains
+    nothing, whatever the rounding.
+    """
+
+    motion: Array
+    """(segment, point, 7, function) in the section's axes."""
+    strain: Array
+    """(segment, point, 8, function), centred."""
+    nodal: Array
+    """(segment, function, 14): the first coordinates from the seven unknowns of both ends."""
+
+    @classmethod
+    def from_strains(cls, segments: Segments, deforming: Array, interior: Array) -> "Shapes":
+        """Integrate strain fields (segment, point, 8, n).
+
+        `deforming` has six, or seven with warping, that move the end in independent ways.
+        Those of `interior` must leave both ends at rest.
+        """
+        count, points, _, width = deforming.shape
+        strain = np.concatenate([np.zeros((count, points, 8, width)), deforming, interior], axis=-1)
+        start = np.zeros((count, 7, strain.shape[-1]))
+        start[:, :width, :width] = np.eye(width)
+        motion, end, strain = segments.motion(start, strain)
+
+        middle = slice(width, 2 * width)
+        reach = end[:, :width, middle]
+        scale = np.linalg.norm(reach, axis=-1)
+        to_unit = (np.linalg.inv(reach / scale[:, :, None]) / scale[:, None, :])[:, None]
+        motion[..., middle], strain[..., middle] = (f[..., middle] @ to_unit for f in (motion, strain))
+
+        nodal = np.zeros((count, 2 * width, 14))
+        nodal[:, :width, :width] = nodal[:, width:, 7 : 7 + width] = np.eye(width)
+        nodal[:, width:, :width] = -end[:, :width, :width]
+        return cls(motion, strain, nodal)
+
+    @property
+    def size(self) -> int:
+        return self.motion.shape[-1]
+
+    @property
+    def nodal_size(self) -> int:
+        return self.nodal.shape[1]
+
+    @property
+    def turning(self) -> Array:
+        """(segment, point, 9, function): the rotation and the strains that initial stress works on."""
+        return np.concatenate([self.motion[:, :, 3:6], self.strain[:, :, :6]], axis=2)
