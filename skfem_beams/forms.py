@@ -120,7 +120,9 @@ def line_load(
     return _Linear(form, section, coefficients)
 
 
-def load_height(section: Section, force: Vector, *, at: Point, axes: str = "global") -> BilinearForm:
+def load_height(
+    section: Section, force: Vector, *, at: Point, axes: str = "global"
+) -> BilinearForm:
     """What a line force `at` a point off the axis adds to the geometric stiffness."""
 
     def form(u: Any, v: Any, w: Any) -> Array:

@@ -116,7 +116,9 @@ class ElementBeam(Element, ABC):
 
         strain = (energy.uncentring @ shapes.strain)[:, :, :7]
         slope = strain - strain_of_motion(energy.curvature) @ shapes.motion
-        nodal, interior = np.split(np.concatenate([shapes.motion, slope], 2), [shapes.nodal_size], 3)
+        nodal, interior = np.split(
+            np.concatenate([shapes.motion, slope], 2), [shapes.nodal_size], 3
+        )
         interior = interior / np.abs(interior[:, :, :7]).max(axis=(1, 2), keepdims=True)
         jets = np.moveaxis(np.concatenate([nodal @ shapes.nodal[:, None], interior], axis=3), 3, 0)
         axes, _ = lines.at(np.arange(len(kind))[:, None], np.array([0.0, 1.0]))

@@ -44,7 +44,9 @@ class Lines:
         refuse(~arcs & (cosine <= 0), "`through` must lie between its ends, or off their line")
         half = np.arctan2(sine[arcs], cosine[arcs])[:, None]
         normal = normal[arcs] / sine[arcs, None]
-        tangent[arcs] = np.cos(half) * tangent[arcs] - np.sin(half) * np.cross(normal, tangent[arcs])
+        tangent[arcs] = np.cos(half) * tangent[arcs] - np.sin(half) * np.cross(
+            normal, tangent[arcs]
+        )
         turn[arcs] = normal * 2 * np.sin(half) / length[arcs, None]
         length[arcs] *= (half / np.sin(half))[:, 0]
 
@@ -55,9 +57,14 @@ class Lines:
         refuse(size <= _PARALLEL / 2 * np.linalg.norm(up, axis=1), "`up` must not lie along it")
         side /= size[:, None]
         axes = np.stack([tangent, side, np.cross(tangent, side)], axis=-1)
+        axes[np.abs(axes) < 1e-14] = 0  # rounding must not stiffen bars that are in line
         curvature = apply(axes.mT, turn)
         curvature[np.abs(curvature) < 1e-12 * np.linalg.norm(turn, axis=1)[:, None]] = 0
         return cls(start, axes, curvature, length)
+
+    def axes_at(self, line: Array, shares: Array) -> Array:
+        """Global axes that broadcast with `shares` (line, point)."""
+        return self.at(line[:, None], shares if self.curvature.any() else shares[:, :1])[0]
 
     def at(self, line: Array, shares: Array) -> tuple[Array, Array]:
         """Global axes and positions at shares of the lines' lengths. The arguments broadcast."""

@@ -50,7 +50,9 @@ class MeshFrame(MeshLine1):
         axes, points = lines.at(np.arange(count), np.array([[0], [0.5], [0.25], [0.75]]))
         middle = self.nvertices + np.arange(count)
         through = np.where(lines.curvature.any(axis=1)[:, None], points[2:], np.nan)
-        subdomains = {name: np.append(own, own + count) for name, own in (self.subdomains or {}).items()}
+        subdomains = {
+            name: np.append(own, own + count) for name, own in (self.subdomains or {}).items()
+        }
         return MeshFrame(
             doflocs=np.hstack([self.doflocs, points[1].T]),
             t=np.hstack([[self.t[0], middle], [middle, self.t[1]]]),

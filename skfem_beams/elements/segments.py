@@ -40,7 +40,9 @@ class Segments:
         """(segment, m, n) ∫ leftᵀ coefficients right."""
         weighted = self.weights[..., None, None] * (coefficients @ right)
         count = len(self.length)
-        return left.reshape(count, -1, left.shape[-1]).mT @ weighted.reshape(count, -1, right.shape[-1])
+        return left.reshape(count, -1, left.shape[-1]).mT @ weighted.reshape(
+            count, -1, right.shape[-1]
+        )
 
     def integral(self, field: Array) -> Array:
         """From the start to each point and then to the end."""

@@ -41,7 +41,9 @@ class Shapes:
         reach = end[:, :width, middle]
         scale = np.linalg.norm(reach, axis=-1)
         to_unit = (np.linalg.inv(reach / scale[:, :, None]) / scale[:, None, :])[:, None]
-        motion[..., middle], strain[..., middle] = (f[..., middle] @ to_unit for f in (motion, strain))
+        motion[..., middle], strain[..., middle] = (
+            f[..., middle] @ to_unit for f in (motion, strain)
+        )
 
         nodal = np.zeros((count, 2 * width, 14))
         nodal[:, :width, :width] = nodal[:, width:, 7 : 7 + width] = np.eye(width)

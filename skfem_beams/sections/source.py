@@ -92,7 +92,7 @@ class Geometric(Source):
 
     def bent(self, curve: Curve) -> Self:
         """The same shape in a curved bar."""
-        return replace(self, curve=curve if curve.curvature.any() else STRAIGHT)
+        return replace(self, curve=curve)
 
     @property
     def area(self) -> float:

@@ -133,7 +133,9 @@ class Tapered(Loft):
     def energy(self, shares: Array) -> Energy:
         weights = self._weights(shares)
         series = [piece.series for piece in self._pieces]
-        return Energy.combined(lambda arrays: np.tensordot(weights, np.concatenate(arrays), 1), series)
+        return Energy.combined(
+            lambda arrays: np.tensordot(weights, np.concatenate(arrays), 1), series
+        )
 
     def arm(self, at: Point, shares: Array) -> Array:
         arms = [[self._arm_in(section, at) for section in piece.sections] for piece in self._pieces]
@@ -212,6 +214,8 @@ class Tapered(Loft):
             slopes *= 2 / (length * (high - low))
             added = list(map(taper.slope_stiffness, shares, [length] * len(shares), slopes))
             kept = np.isin(np.arange(8), energy.flexible)
-            energy = replace(energy, stiffness=energy.stiffness + np.array(added) * outer(kept, kept))
+            energy = replace(
+                energy, stiffness=energy.stiffness + np.array(added) * outer(kept, kept)
+            )
         series = energy.mapped(lambda array: np.tensordot(self._to_series, array, 1))
         return [_Piece(start + (end - start) * low, start + (end - start) * high, sections, series)]

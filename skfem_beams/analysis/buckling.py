@@ -1,0 +1,120 @@
+"""Linear buckling."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import AnalysisError, InputError, whole
+from ..model import Model
+from ..model.cases import Case, Factors
+from ..model.loading import Loading
+from ..model.solver import Solver
+from ..model.system import System
+from ..numerics import Array, frozen
+from .eigen import Modes, lowest_of_stress
+from .equilibrium import Equilibrium
+from .modes import MAX_MODES, Mode
+from .records import Record, Result
+from .refinement import change_of_values, refine
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class BucklingResult(Result):
+    type = "buckling"
+    keys = ("factors", "reverse_factors", "kinds", "reverse_kinds", "shares")
+
+    factors: Array
+    """Multiples of the loads at which the structure buckles, ascending."""
+    reverse_factors: Array
+    """The same for the loads reversed; also positive."""
+    _system: System
+    _roots: tuple[Modes, Modes]
+
+    @cached_property
+    def modes(self) -> tuple[Mode, ...]:
+        """The shapes of `factors`, scaled to a largest displacement of one."""
+        return unit_modes(self._system, self._roots[0], "buckling factor")
+
+    @cached_property
+    def reverse_modes(self) -> tuple[Mode, ...]:
+        return unit_modes(self._system, self._roots[1], "reverse buckling factor")
+
+    @property
+    def kinds(self) -> list[str]:
+        return [mode.kind for mode in self.modes]
+
+    @property
+    def reverse_kinds(self) -> list[str]:
+        return [mode.kind for mode in self.reverse_modes]
+
+    @property
+    def shares(self) -> list[Record]:
+        return [mode.shares for mode in self.modes]
+
+
+def buckling(
+    model: Model, case: Case = None, *, modes: int = 1, constant: Case = None
+) -> BucklingResult:
+    """The lowest factors on the loads of `case` that make the structure buckle.
+
+    The loads of `constant` act as they are, and are never among those that are scaled.
+    """
+    count = whole("modes", modes, 1, MAX_MODES)
+
+    def solve(system: System) -> tuple[System, tuple[Modes, Modes]]:
+        scaled, solver = model.cases.factors(case), system.sound_solver()
+        if constant is not None:
+            fixed = model.cases.factors(constant)
+            scaled = {name: factor for name, factor in scaled.items() if name not in fixed}
+            solver = preloaded(system, fixed, "the constant loads alone exceed")
+        loading = Loading(system, scaled)
+        if not (loading.forces.any() or loading.displacements.any()):
+            raise InputError("there is no load to scale; add one, in a case that is not constant")
+        return system, buckling_roots(Equilibrium(loading), solver, count)
+
+    def change(
+        coarse: tuple[System, tuple[Modes, Modes]], fine: tuple[System, tuple[Modes, Modes]]
+    ) -> float:
+        pairs = zip(coarse[1], fine[1], strict=True)
+        return max(change_of_values(first.values, second.values) for first, second in pairs)
+
+    (system, roots), common = refine(model, "buckling", solve, change)
+    factors, reverse = (frozen(own.values) for own in roots)
+    result = BucklingResult(
+        **common, case=case, factors=factors, reverse_factors=reverse, _system=system, _roots=roots
+    )
+    return replace(result, warnings=result.warnings + _doubts(result, count))
+
+
+def buckling_roots(equilibrium: Equilibrium, solver: Solver, count: int) -> tuple[Modes, Modes]:
+    softening = -equilibrium.stress.matrix()
+    return lowest_of_stress(solver, softening * equilibrium.is_stressed, count)
+
+
+def preloaded(system: System, factors: Factors, subject: str) -> Solver:
+    """The solver for small motions about the stress of these loads."""
+    equilibrium = Equilibrium(Loading(system, factors))
+    if (solver := system.solver.stiffened(equilibrium.stress.matrix())) is None:
+        raise AnalysisError(f"{subject} the buckling load; reduce them")
+    return solver
+
+
+def unit_modes(system: System, roots: Modes, name: str) -> tuple[Mode, ...]:
+    pairs = zip(roots.values, roots.states.T, strict=True)
+    modes = [Mode(system, state.copy(), f"{name} {value:.5g}") for value, state in pairs]
+    return tuple(mode.scaled(1 / mode.largest()) for mode in modes)
+
+
+def _doubts(result: BucklingResult, count: int) -> tuple[str, ...]:
+    frame, notes = result.model.frame, []
+    if not len(result.factors):
+        notes.append("buckling: no multiple of these loads buckles the structure as a whole")
+    elif len(result.factors) < count:
+        notes.append(f"buckling: only {len(result.factors)} of the {count} modes exist")
+    if frame.truss.any():
+        notes.append(
+            "buckling: truss bars stay straight, so the buckling of a single bar is not among the "
+            "factors; use releases in place of truss to include it"
+        )
+    return tuple(notes)

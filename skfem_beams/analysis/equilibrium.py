@@ -1,0 +1,172 @@
+"""The static solution of one loading on one system, and the forces that follow from it."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import AnalysisError
+from ..model.batches import Batch
+from ..model.loading import Loading
+from ..numerics import Array, apply, outer
+from ..sections.law import TSV, TW, B
+from .fields import Field
+from .initial_stress import InitialStress
+
+_EXACT_FROM = 3  # the enrichment that holds the deflection under any line load
+
+
+class _Forces(NamedTuple):
+    resultants: Array
+    line_levers: Array
+    on_ends: Array
+    """(element, 2, 7) in local axes."""
+
+
+class Equilibrium:
+    """First-order, or second-order under an initial `stress` and from an `imperfection`."""
+
+    def __init__(
+        self,
+        loading: Loading,
+        stress: InitialStress | None = None,
+        imperfection: Array | None = None,
+    ) -> None:
+        self.loading, self.system, self._stress = loading, loading.system, stress
+        solver, load = self.system.sound_solver(), loading.forces
+        self._imperfection = np.zeros_like(load) if imperfection is None else imperfection
+        if stress is not None:
+            geometric = stress.matrix()
+            if (stiffened := solver.stiffened(geometric)) is None:
+                raise AnalysisError(
+                    "the loads exceed the buckling load, so there is no stable equilibrium; "
+                    "a buckling analysis gives the factor"
+                )
+            solver, load = stiffened, load - geometric @ self._imperfection
+        self.state = solver.solve(load, self.system.settled(loading.displacements))
+        self._residual = solver.stiffness @ self.state - load
+
+    @cached_property
+    def tie_forces(self) -> Array:
+        return self.system.tie_forces(self.state, self._residual)
+
+    @cached_property
+    def reactions(self) -> Array:
+        """(joint, 7) of the supports, about the joint."""
+        system, ties = self.system, self.system.supports.ties
+        reactions = np.zeros((len(system.frame.points), 7))
+        loads = self.tie_forces[: len(ties.place), None] * ties.row
+        np.add.at(reactions, system.cases.hubs.joint[ties.place], loads)
+        return reactions
+
+    @cached_property
+    def resultants(self) -> Field:
+        """Centred, and in equilibrium with the loads between the stations too."""
+        return Field(self.system, (self._forces.resultants[b.points] for b in self.system.batches))
+
+    @cached_property
+    def motion(self) -> Field:
+        return Field(self.system, map(self._motion, self.system.batches))
+
+    @cached_property
+    def stress(self) -> InitialStress:
+        system, frame, ties = self.system, self.system.frame, self.system.ties
+        resultants, line_levers, on_ends = self._forces
+        levers = self.loading.point_levers.copy()
+        np.add.at(levers, ties.place, outer(self.tie_forces[:, None] * ties.row[:, :3], ties.arm))
+
+        # What acts on a member's end comes from its joint, less any load that stands on the end.
+        stations = system.division.end_stations
+        elements = stations - np.arange(len(stations))[:, None] - [0, 1]
+        direct = self.loading.point.copy()
+        np.add.at(direct, ties.place, self.tie_forces[:, None] * ties.row)
+        passed = on_ends[elements, [0, 1]] - direct[system.unknowns.place_of(stations)]
+        np.add.at(levers, frame.ends, -outer(apply(frame.end_axes, passed[..., :3]), frame.offsets))
+        return InitialStress(
+            system, resultants, line_levers, levers, passed[system.unknowns.hinges]
+        )
+
+    @cached_property
+    def force_scale(self) -> float:
+        """The force that would stretch a member by the displacements: rounding is relative to it."""
+        largest = np.abs(self.state[self.system.place_rows[:, :3]]).max()
+        return float(self.system.frame.axial_stiffness.max(initial=0) * largest)
+
+    @property
+    def is_stressed(self) -> bool:
+        """False if the structure merely follows a temperature or a settlement."""
+        forces = np.abs(self._forces.resultants).max(axis=0, initial=0)
+        radius = self.system.frame.radii.max(initial=0) or 1.0
+        strained = (
+            forces / radius ** np.array([0, 0, 0, 1, 1, 1, 2, 1])
+        ).max() > 1e-12 * self.force_scale
+        return bool(strained or self.loading.point.any() or self.loading.line.any())
+
+    @cached_property
+    def _forces(self) -> _Forces:
+        system = self.system
+        forces = _Forces(
+            np.zeros((system.point_count, 8)),
+            self.loading.line_levers.copy(),
+            np.zeros((len(system.division.member), 2, 7)),
+        )
+        for batch in system.batches:
+            resultants, levers, on_ends = self._forces_in(batch)
+            forces.resultants[batch.points], forces.on_ends[batch.elements] = resultants, on_ends
+            forces.line_levers[batch.points] += levers
+        return forces
+
+    def _forces_in(self, batch: Batch) -> _Forces:
+        """The forces on each element's ends, carried along it by statics."""
+        shapes, residual, levers = batch.shapes, self._residual[batch.rows], np.zeros(())
+        load, second_order = self.loading.line[batch.points], np.zeros((*batch.points.shape, 9))
+        if batch.restraint is not None:
+            motion = batch.values(shapes.motion, self.state)
+            springs, holds, levers = batch.restraint.reactions(batch.kind, motion, residual)
+            load, residual = load + springs + holds, residual - batch.work(shapes.motion, holds)
+        if self._stress is not None:
+            second_order = self._stress.forces(batch, self.state + self._imperfection)
+            load[..., 3:6] -= second_order[..., :3]
+        on_ends = (residual[:, None, : shapes.nodal_size] @ shapes.nodal[batch.kind]).reshape(
+            -1, 2, 7
+        )
+
+        torsion = batch.energy.stiffness[:, :, TSV : TSV + 1]
+        free = np.sum(torsion[batch.kind, :, 0] * self.loading.free_strain[batch.points], axis=-1)
+        elastic = batch.values(torsion @ shapes.strain, self.state)[..., 0] - free
+        torque = (elastic + second_order[..., 3 + TSV])[..., None]
+
+        def carried(kind: Array, part: slice) -> Array:
+            start = -on_ends[part, 0, :, None]
+            return batch.segments[kind].resultants(start, load[part, ..., None], torque[part])[
+                ..., 0
+            ]
+
+        resultants = batch.by_element(carried)
+        resultants[..., :6] -= second_order[..., 3:]
+        return _Forces(resultants, levers, on_ends)
+
+    def _motion(self, batch: Batch) -> Array:
+        """A plain element's deflection is completed from the exact resultants."""
+        shapes, energy = batch.shapes, batch.energy
+        motion = batch.values(shapes.motion, self.state)
+        bedded = batch.restraint is not None and batch.restraint.springs.any()
+        if batch.enrichment >= _EXACT_FROM or bedded:
+            return motion
+        resultants = self._forces.resultants[batch.points]
+        missing = self.loading.free_strain[batch.points] - batch.values(shapes.strain, self.state)
+        determinate = ~np.isin(np.arange(8), [TSV, B, TW] * energy.warps)
+        width = shapes.nodal_size // 2
+
+        def completion(kind: Array, part: slice) -> Array:
+            strain = (
+                missing[part] + apply(energy.compliance[kind], resultants[part])
+            ) * determinate
+            inside, end, _ = batch.segments[kind].motion(
+                np.zeros((len(kind), 7, 1)), strain[..., None]
+            )
+            return (inside - shapes.motion[kind, ..., width : 2 * width] @ end[:, None, :width])[
+                ..., 0
+            ]
+
+        return motion + batch.by_element(completion)

@@ -1,0 +1,136 @@
+"""Free vibration, with or without initial stress."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ..errors import InputError, whole
+from ..model import Model
+from ..model.cases import Case
+from ..model.solver import Solver
+from ..model.system import System
+from ..numerics import Array, frozen
+from .buckling import preloaded
+from .eigen import lowest_of_mass
+from .modes import MAX_MODES, Mode
+from .records import Record, Result
+from .refinement import change_of_values, refine
+
+_MAX_RIGID_MODES = 120
+
+
+class _Solution(NamedTuple):
+    system: System
+    frequencies: Array
+    states: Array
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ModalResult(Result):
+    type = "modal"
+    keys = ("frequencies", "kinds", "shares", "effective_masses", "total_mass")
+
+    frequencies: Array
+    """In cycles per unit of time, ascending. Those of rigid motions are zero."""
+    _system: System
+    _states: Array
+
+    @cached_property
+    def modes(self) -> tuple[Mode, ...]:
+        """The shapes, orthonormal in the mass."""
+        pairs = zip(self.frequencies, self._states.T, strict=True)
+        modes = [Mode(self._system, x.copy(), f"{f:.5g} Hz", rigid=f == 0) for f, x in pairs]
+        return tuple(mode.scaled(np.sign(mode.largest())) for mode in modes)
+
+    @property
+    def kinds(self) -> list[str]:
+        return [mode.kind for mode in self.modes]
+
+    @property
+    def shares(self) -> list[Record]:
+        return [mode.shares for mode in self.modes]
+
+    @cached_property
+    def effective_masses(self) -> Array:
+        """(mode, 3) along global x, y and z. Those of all modes add up to the mass that moves."""
+        return frozen((self._states.T @ (self._system.mass @ _rigid_motions(self._system, 3))) ** 2)
+
+    @property
+    def total_mass(self) -> float:
+        motion = self._system.rigid(np.eye(6)[0])
+        return float(motion @ (self._system.mass @ motion))
+
+
+def modal(model: Model, case: Case = None, *, modes: int = 6, preload: bool = False) -> ModalResult:
+    """The lowest natural frequencies; with `preload`, under the stress of the loads of `case`."""
+    count, notes = whole("modes", modes, 1, MAX_MODES), []
+    if not isinstance(preload, bool):
+        raise InputError(f"preload must be true or false, not {preload!r}; name the loads in case")
+
+    def solve(system: System) -> _Solution:
+        notes[:] = _check_mass(system)
+        factors = model.cases.factors(case)
+        solver = preloaded(system, factors, "the preloads exceed") if preload else system.solver
+        held, rigid = _rigid_modes(system, solver)
+        elastic = lowest_of_mass(held, system.mass, max(count - rigid.shape[1], 1), solver, rigid)
+        frequencies = np.append(np.zeros(rigid.shape[1]), np.sqrt(elastic.values) / (2 * np.pi))
+        return _Solution(system, frequencies[:count], np.hstack([rigid, elastic.states])[:, :count])
+
+    (system, frequencies, states), common = refine(
+        model, "modal", solve, lambda a, b: change_of_values(a.frequencies, b.frequencies)
+    )
+    if case is not None and not preload:
+        notes.append("modal: the case has no effect without preload = true")
+    if len(frequencies) < count:
+        notes.append(f"modal: only {len(frequencies)} of the {count} modes exist")
+    if zeros := np.sum(frequencies == 0):
+        notes.append(
+            f"modal: the structure can move freely, so {zeros} of the frequencies are zero"
+        )
+    common["warnings"] += tuple(notes)
+    return ModalResult(
+        **common, case=case, frequencies=frozen(frequencies), _system=system, _states=states
+    )
+
+
+def _check_mass(system: System) -> list[str]:
+    if not len(massless := system.massless):
+        if not system.mass.nnz:
+            raise InputError("the structure has no mass; give its materials rho, or add masses")
+        return []
+    lacking = f"the section of {system.frame.label(massless[0])} has no density"
+    if not system.supports.masses.any():
+        raise InputError(f"{lacking}; give its material rho, or the section timoshenko_mass")
+    return [f"modal: {lacking} and is taken as massless; give rho, or rho = 0 to confirm"]
+
+
+def _rigid_motions(system: System, count: int) -> Array:
+    return np.column_stack([system.rigid(motion) for motion in np.eye(6)[:count]])
+
+
+def _rigid_modes(system: System, solver: Solver) -> tuple[Solver, Array]:
+    """A solver held against each motion that strains nothing, and those motions as states."""
+    starts = []
+    while (motion := solver.free_motion) is not None:
+        if len(starts) == _MAX_RIGID_MODES:
+            raise system.mechanism(solver.basis @ motion)
+        unknown = np.abs(motion).argmax(keepdims=True)
+        starts.append(solver.basis[:, unknown].toarray().ravel())
+        solver = solver.without(unknown)
+    if not starts:
+        return solver, np.zeros((system.size, 0))
+
+    states = np.column_stack([solver.solve(0 * start, start) for start in starts])
+    products = states.T @ (system.mass @ states)
+    sizes = np.sqrt(np.abs(np.diag(products)))
+    if sizes.min() <= 1e-11 * sizes.max():
+        raise system.mechanism(states[:, sizes.argmin()])
+    masses, mixes = np.linalg.eigh(products / np.outer(sizes, sizes))
+    states = states / sizes @ mixes
+    if masses[0] < 1e-13:  # with neither stiffness nor mass, it has no frequency at all
+        raise system.mechanism(states[:, 0])
+    states /= np.sqrt(masses)
+    plain_first = np.linalg.qr(states.T @ (system.mass @ _rigid_motions(system, 6)), "complete")[0]
+    return solver, states @ plain_first

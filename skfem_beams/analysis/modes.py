@@ -1,0 +1,82 @@
+"""A mode of vibration or of buckling, and what kind of motion it is."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..model.system import System
+from ..numerics import Array, frozen
+from ..sections.law import MY, MZ, TSV, TW, VY, VZ, B, N
+from .deformation import Deformation
+from .fields import Field
+from .records import Record
+
+MAX_MODES = 2000
+_ACTIONS = {"axial": [N], "bending_y": [MY, VZ], "bending_z": [MZ, VY], "twist": [TSV, B, TW]}
+_WORDS = ("axial", "bending about y", "bending about z", "twist", "springs")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mode(Deformation):
+    system: System
+    state: Array
+    title: str
+    rigid: bool = False
+
+    def __post_init__(self) -> None:
+        frozen(self.state)
+
+    @cached_property
+    def motion(self) -> Field:
+        batches = self.system.batches
+        return Field(
+            self.system, (batch.values(batch.shapes.motion, self.state) for batch in batches)
+        )
+
+    @cached_property
+    def shares(self) -> Record:
+        """The shares of the strain energy, by action of the members and in springs."""
+        energies, members = np.zeros(8), 0.0
+        for batch in () if self.rigid else self.system.batches:
+            stiffness, weights = batch.energy.stiffness, batch.segments.weights[batch.kind, :, None]
+            strain = batch.values(batch.shapes.strain, self.state)
+            members += np.sum(
+                weights * strain * batch.values(stiffness @ batch.shapes.strain, self.state)
+            )
+            # Couplings belong to no one action, so the split goes by the diagonal.
+            own = np.diagonal(stiffness, axis1=-2, axis2=-1)[batch.kind]
+            energies += np.sum(weights * own * strain**2, axis=(0, 1))
+        share = members / (self.state @ (self.system.stiffness @ self.state)) if members else 0.0
+        parts = [share * energies[rows].sum() / (energies.sum() or 1) for rows in _ACTIONS.values()]
+        values = np.round([*parts, 0.0 if self.rigid else 1 - share], 12) + 0.0
+        return Record((*_ACTIONS, "springs"), values.tolist())
+
+    @property
+    def kind(self) -> str:
+        """In words, the actions that hold a tenth of the energy or more."""
+        ranked = sorted(zip(self.shares.values(), _WORDS, strict=True), reverse=True)
+        return " + ".join(word for share, word in ranked if share >= 0.1) or "rigid body"
+
+    def largest(self) -> float:
+        """The largest displacement of the axis, with its sign; under a pure twist, at the radius."""
+        system, frame = self.system, self.system.frame
+        member, candidates = system.division.member[:, None], [np.zeros(1)]
+        if len(member):
+            motion = self.motion.at(member, system.division.shares(..., np.linspace(0, 1, 33)))
+            radius = frame.radii[member]
+            sizes, twist = np.linalg.norm(motion[..., :3], axis=-1), motion[..., 3] * radius
+            main = np.take_along_axis(motion, np.abs(motion[..., :3]).argmax(-1)[..., None], -1)
+            pure = sizes.max() < 1e-2 * np.abs(twist).max()
+            candidates.append((twist if pure else sizes * np.sign(main[..., 0])).ravel())
+        candidates.append(self.state[system.place_rows[: len(frame.points), :3]].ravel())
+        values = np.concatenate(candidates)
+        # Of extremes that symmetry makes equal, the first sets the sign.
+        first = np.argmax(np.abs(values) >= (1 - 1e-3) * np.abs(values).max())
+        return float(np.abs(values).max() * np.sign(values[first])) or 1.0
+
+    def scaled(self, factor: float) -> "Mode":
+        return replace(self, state=factor * self.state)
+
+    def __repr__(self) -> str:
+        return f"<{self.title}: {self.kind}>"

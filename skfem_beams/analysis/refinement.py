@@ -1,0 +1,66 @@
+"""Solving on ever finer divisions until the results stop changing."""
+
+import logging
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ..errors import InputError
+from ..model import Model
+from ..model.division import refinable
+from ..model.system import System
+from ..numerics import Array
+
+T = TypeVar("T")
+progress = logging.getLogger("skfem_beams")
+
+_PATIENCE = 7  # levels after which refinement goes on only while it pays
+_ROUNDING = 1e-13
+
+
+def refine(
+    model: Model, name: str, solve: Callable[[System], T], change: Callable[[T, T], float]
+) -> tuple[T, dict[str, Any]]:
+    """The finest solution, and the fields that every `Result` has, but for its case.
+
+    `change` is the relative difference of two solutions; infinite if the first is incomplete.
+    Errors fall so fast with the degree that the last change bounds the error that is left.
+    """
+    if not isinstance(model, Model):
+        raise InputError(f"an analysis needs a Model, not {model!r}")
+    solutions: list[T] = []
+    changes, estimate, rtol = [np.inf], np.inf, model.options.rtol
+    for level, system in enumerate(model.systems()):
+        progress.info("%s: %d unknowns", name, system.basis.shape[1])
+        solutions = [*solutions[-1:], solve(system)]
+        if level:
+            changes.append(change(*solutions))
+            # If the changes fall slowly, those still to come add up to more than the last.
+            rate = min(changes[-1] / changes[-2], 0.9) if 0 < changes[-2] < np.inf else 0.0
+            estimate = max(changes[-1] * max(1, rate / (1 - rate)), _ROUNDING)
+            stalled = level >= _PATIENCE and 0.2 * changes[-2] < changes[-1]
+            if estimate <= rtol or stalled or level >= 2 * _PATIENCE:
+                break
+
+    notes, free = list(model.warnings), refinable(model.frame)
+    fixed = ~free & ~model.frame.truss
+    if not free.any():
+        estimate = np.inf if fixed.any() else _ROUNDING
+    elif estimate > rtol:
+        amount = f"by {estimate:.1e}" if estimate < np.inf else "by an unknown amount"
+        notes.append(f"{name}: refinement stopped short of rtol; the results may be off {amount}")
+    if fixed.any() and free.any():
+        notes.append(f"{name}: the error estimate leaves out the members that have divisions")
+    return solutions[-1], {
+        "model": model,
+        "error_estimate": float(estimate) if estimate < np.inf else None,
+        "warnings": tuple(notes),
+        "unknowns": system.basis.shape[1],
+    }
+
+
+def change_of_values(coarse: Array, fine: Array) -> float:
+    if len(coarse) != len(fine):
+        return np.inf
+    return float(np.max(np.abs(coarse - fine) / np.where(fine > 0, fine, 1), initial=0))

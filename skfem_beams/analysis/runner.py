@@ -1,0 +1,81 @@
+"""Running the analyses that a model lists."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, located, unknown
+from ..model import Model
+from ..model.library import check_keys, keys_of
+from ..model.schema import FORMAT
+from ..sections import Section
+from .buckling import buckling
+from .envelope import envelope
+from .modal import modal
+from .records import Result, plain
+from .static import static
+
+ANALYSES: dict[str, Callable[..., Result]] = {
+    function.__name__: function for function in (static, modal, buckling, envelope)
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    model: Model
+    analyses: tuple[Any, ...]
+    """The result of each analysis, in the model's order."""
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        own = (note for result in self.analyses for note in result.warnings)
+        return tuple(dict.fromkeys([*self.model.warnings, *own]))
+
+    def to_dict(self) -> dict[str, Any]:
+        """Everything, as in the JSON output."""
+        return {
+            "format": FORMAT,
+            "warnings": list(self.warnings),
+            "sections": {name: section_dict(own) for name, own in self.model.sections.items()},
+            "analyses": [result.to_dict() for result in self.analyses],
+        }
+
+    def save(self, folder: str | PathLike[str]) -> list[Path]:
+        """Write results.json, and VTU files of every shape. Returns the paths."""
+        from ..io.results import save_results
+
+        return save_results(self, Path(folder))
+
+
+def section_dict(section: Section) -> dict[str, Any]:
+    return plain(section.constants) | {"error_estimate": section.error_estimate}
+
+
+def run(model: Model | str | PathLike[str]) -> Results:
+    """Every analysis of a model, or of a model file. Their keys are all checked before the first."""
+    if not isinstance(model, Model):
+        read = Model.from_file(model)
+        with located(model):
+            return run(read)
+    calls, results = [], []
+    for number, keys in enumerate(model.analyses):
+        with located(f"analyses[{number}]"):
+            calls.append(_call(model, keys))
+    for number, call in enumerate(calls):
+        with located(f"analyses[{number}] ({call.func.__name__})"):
+            results.append(call())
+    return Results(model, tuple(results))
+
+
+def _call(model: Model, keys: Mapping[str, Any]) -> partial[Result]:
+    if "type" not in keys:
+        raise InputError(f"the key 'type' is missing; choose from {', '.join(ANALYSES)}")
+    if (name := str(keys["type"])) not in ANALYSES:
+        raise unknown("type", name, ANALYSES)
+    check_keys(keys, ["type", *keys_of(ANALYSES[name])[0][1:]])
+    for key in ("case", "constant"):
+        model.cases.factors(keys.get(key))
+    return partial(ANALYSES[name], model, **{key: keys[key] for key in keys if key != "type"})

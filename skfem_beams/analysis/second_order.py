@@ -1,0 +1,68 @@
+"""Second-order statics: equilibrium of the deflected frame, from an imperfect shape."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..errors import AnalysisError, InputError, finite, finite_array, located, whole
+from ..model.library import check_keys
+from ..numerics import Array
+from ..sections.law import N
+from .buckling import buckling_roots, unit_modes
+from .equilibrium import Equilibrium
+from .modes import MAX_MODES
+
+_MAX_STEPS = 60
+
+
+def deflected(first: Equilibrium, imperfection: Mapping[str, Any] | None) -> Equilibrium:
+    """The axial forces are iterated; the other initial resultants stay those of `first`."""
+    with located("imperfection"):
+        shape = None if imperfection is None else _imperfect_shape(first, imperfection)
+    stress = replace(first.stress, stretch=False)
+    for _ in range(_MAX_STEPS):
+        current = Equilibrium(first.loading, stress, shape)
+        resultants = stress.resultants.copy()
+        resultants[:, N] = current.stress.resultants[:, N]
+        change = np.abs(resultants - stress.resultants).max(initial=0)
+        if change <= 1e-10 * np.abs(resultants[:, :3]).max(initial=0) + 1e-14 * current.force_scale:
+            return current
+        stress = replace(stress, resultants=resultants)
+    raise AnalysisError(
+        "the axial forces do not converge; the loads are too near a limit of stability"
+    )
+
+
+def _imperfect_shape(first: Equilibrium, keys: Mapping[str, Any]) -> Array:
+    if not isinstance(keys, Mapping):
+        raise InputError(
+            "give a table such as {mode = 1, amplitude = 0.01} or {sway = [0.005, 0, 0]}"
+        )
+    bowed = "mode" in keys or "sway" not in keys
+    check_keys(keys, ("mode", "amplitude", "sway"), ("amplitude",) * bowed)
+    system, shape = first.system, np.zeros_like(first.state)
+    if "amplitude" in keys:
+        number = whole("mode", keys.get("mode", 1), 1, MAX_MODES)
+        roots = buckling_roots(first, system.solver, number + 1)[0]
+        if len(roots.values) < number:
+            raise AnalysisError(f"these loads have no buckling mode {number}")
+        if np.sum(np.abs(roots.values / roots.values[number - 1] - 1) < 1e-7) > 1:
+            raise AnalysisError(
+                f"buckling mode {number} is repeated, so its shape is arbitrary; use plane or sway"
+            )
+        shape += (
+            finite("amplitude", keys["amplitude"]) * unit_modes(system, roots, "")[number - 1].state
+        )
+    if "sway" in keys:
+        lean, up = (
+            finite_array("sway", keys["sway"], (3,)),
+            np.eye(3)[1 if system.frame.plane == "xy" else 2],
+        )
+        if lean @ up:
+            raise InputError(
+                "sway is a horizontal shift per unit of height; it has no vertical part"
+            )
+        shape += system.rigid(np.append(np.zeros(3), np.cross(up, lean)))
+    return shape

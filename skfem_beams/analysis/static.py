@@ -1,0 +1,203 @@
+"""Statics, to first or second order."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, finite
+from ..model import Model
+from ..model.cases import Case
+from ..model.loading import Loading
+from ..model.system import System
+from ..numerics import Array, frozen
+from ..sections import RESULTANTS, Stresses
+from ..sections.law import MY, MZ, TSV, TW
+from ..sections.source import Geometric
+from ..sections.stresses import von_mises
+from .deformation import Deformation, merged_stations
+from .equilibrium import Equilibrium
+from .fields import Field
+from .records import ByName, Record, Result, plain
+from .refinement import refine
+from .second_order import deflected
+
+REACTIONS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz", "B")
+_PEAK = ("von_mises", "normal", "shear", "x", "point", "at_sharp_corner")
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StaticResult(Result, Deformation):
+    type = "static"
+    keys = ("displacements", "reactions", "members")
+
+    system: System
+    state: Array
+    equilibrium: Equilibrium
+    with_stresses: bool = False
+
+    @property
+    def motion(self) -> Field:
+        return self.equilibrium.motion
+
+    @cached_property
+    def reactions(self) -> ByName[Record]:
+        """What each supported node gets from its supports, springs included, in global axes."""
+        forces, nodes = self.equilibrium.reactions + 0.0, self.system.supports.supported
+        return ByName(
+            "supported node", nodes, lambda joint: Record(REACTIONS, forces[joint].tolist())
+        )
+
+    @cached_property
+    def worst_stresses(self) -> ByName[Record]:
+        """The point of largest von Mises stress in each member whose section has geometry."""
+        frame = self.system.frame
+        drawn = [isinstance(loft.section(0).source, Geometric) for loft in frame.lofts]
+        numbers = {name: n for name, n in frame.numbers.items() if drawn[frame.loft_of[n]]}
+        return ByName("member with geometry", numbers, self._worst_stress)
+
+    def stresses(self, member: str, x: float, at: Any = None) -> Stresses:
+        """Stresses over the section at a length x from the start, or at its points `at`."""
+        frame = self.system.frame
+        number = ByName("member", frame.numbers, int)[member]
+        share = frame.share(number, finite("x", x), "x")
+        *resultants, uniform, dy, dz = self.section_loads(number, np.array(share))
+        named = dict(zip(RESULTANTS, resultants, strict=True))
+        return (
+            frame.loft(number)
+            .section(share)
+            .stresses(at=at, temperature=(uniform, dy, dz), **named)
+        )
+
+    def section_loads(self, member: Any, shares: Array, before: Array | bool = False) -> Array:
+        """(..., 11) the eight resultants and the temperature with its gradients."""
+        element = self.system.division.element(*np.broadcast_arrays(member, shares), before)
+        heat = self.equilibrium.loading.temperature[element]
+        return np.concatenate(
+            [self.equilibrium.resultants.at(member, shares, before), heat], axis=-1
+        )
+
+    def along(self, member: Any, shares: Array, before: Array | bool = False) -> Record:
+        resultants = np.moveaxis(self.equilibrium.resultants.at(member, shares, before), -1, 0)
+        forces = dict(zip(RESULTANTS, resultants, strict=True)) | {
+            "T": resultants[TSV] + resultants[TW]
+        }
+        motion = dict(super().along(member, shares, before))
+        named = {"x": motion.pop("x")} | {name: forces[name] for name in MEMBER_FORCES} | motion
+        return Record(named, named.values())
+
+    def stations(self, member: int) -> tuple[Array, Array]:
+        division, resultants = self.system.coarse, self.equilibrium.resultants
+        first, last = division.end_stations[member]
+        peaks = [s for row in (MY, MZ) for s in resultants.peaks(member, row, self._least_moment)]
+        wanted = np.append(division.station_share[first : last + 1], peaks)
+        return merged_stations(self.equilibrium.loading.jumps.get(member, []), wanted)
+
+    def to_dict(self) -> dict[str, Any]:
+        stresses = {"worst_stresses": plain(self.worst_stresses)} if self.with_stresses else {}
+        return super().to_dict() | stresses
+
+    @cached_property
+    def _least_moment(self) -> float:
+        moments = np.abs(self.equilibrium.resultants.series[..., 3:6]).max()
+        return 1e-9 * moments + 1e-13 * self.equilibrium.force_scale * self.system.frame.radii.max()
+
+    def _worst_stress(self, member: int) -> Record:
+        frame, (shares, before) = self.system.frame, self.stations(member)
+        peaks = []
+        for share, loads in zip(shares, self.section_loads(member, shares, before), strict=True):
+            section = frame.loft(member).section(share)
+            stress = section.samples[0].stress @ loads
+            worst = (sizes := von_mises(stress)).argmax()
+            peaks.append(
+                (sizes[worst], stress[worst], share, section, section.samples[0].points[worst])
+            )
+        size, stress, share, section, point = max(peaks, key=lambda peak: peak[0])
+        corners, shear = section.shape("stresses").sharp_corners, float(np.hypot(*stress[1:3]))
+        near = np.linalg.norm(corners - point, axis=1) < 1e-2 * section.law.radius
+        x = float(share * frame.lines.length[member])
+        sharp = bool(near.any() and shear > 1e-3 * size)
+        return Record(_PEAK, (float(size), float(stress[0]), shear, x, point.copy(), sharp))
+
+
+MEMBER_FORCES = ("N", "Vy", "Vz", "T", "My", "Mz", "B", "Tw", "Tsv")
+
+
+def static(
+    model: Model,
+    case: Case = None,
+    *,
+    second_order: bool = False,
+    imperfection: Mapping[str, Any] | None = None,
+    stresses: bool = False,
+) -> StaticResult:
+    """Displacements, reactions and member forces under the loads of `case`.
+
+    An `imperfection` is `{"mode": 1, "amplitude": e}`, a buckling mode of the same loads, or
+    `{"sway": [dx, dy, 0]}`, a lean per unit of height, or both. `stresses` adds
+    `worst_stresses` to the printed and saved output.
+    """
+    solution, common = refine(
+        model,
+        "static",
+        lambda system: solve_case(system, case, second_order, imperfection),
+        change_of_equilibrium,
+    )
+    if not isinstance(stresses, bool):
+        raise InputError(f"stresses must be true or false, not {stresses!r}")
+    common["warnings"] += doubts(solution)
+    return static_result(solution, case=case, with_stresses=stresses, **common)
+
+
+def static_result(solution: Equilibrium, **fields: Any) -> StaticResult:
+    state = frozen(solution.state)
+    return StaticResult(**fields, system=solution.system, state=state, equilibrium=solution)
+
+
+def solve_case(
+    system: System, case: Case, second_order: bool, imperfection: Mapping[str, Any] | None
+) -> Equilibrium:
+    if not isinstance(second_order, bool):
+        raise InputError(f"second_order must be true or false, not {second_order!r}")
+    if imperfection is not None and not second_order:
+        raise InputError("an imperfection acts only with second_order = true")
+    first = Equilibrium(Loading(system, system.cases.factors(case)))
+    return deflected(first, imperfection) if second_order else first
+
+
+def change_of_equilibrium(coarse: Equilibrium, fine: Equilibrium) -> float:
+    """The largest change of any displacement or force along the members, beside its own size."""
+    frame, division = fine.system.frame, fine.system.coarse
+    within = np.array([0, 0.13, 0.5, 0.81, 1])
+    member, shares = division.member[:, None], division.shares(..., within)
+    radius = frame.radii[member][..., None]
+
+    def sampled(solution: Equilibrium) -> tuple[Array, Array]:
+        return (
+            solution.motion.at(member, shares, within == 1) * radius ** [0, 0, 0, 1, 1, 1, 2],
+            solution.resultants.at(member, shares, within == 1)
+            / radius ** [0, 0, 0, 1, 1, 1, 2, 1],
+        )
+
+    (motion, forces), (old_motion, old_forces) = sampled(fine), sampled(coarse)
+    floors = np.abs(forces).max() / frame.axial_stiffness.max(), fine.force_scale
+    changes = []
+    for new, old, floor in zip((motion, forces), (old_motion, old_forces), floors, strict=True):
+        sizes = np.abs(new).max(axis=(0, 1))
+        scale = sizes + 1e-3 * sizes.max() + 1e-8 * floor
+        changes.append(np.max(np.abs(new - old).max(axis=(0, 1)) / np.where(scale > 0, scale, 1)))
+    return float(max(changes))
+
+
+def doubts(solution: Equilibrium) -> tuple[str, ...]:
+    loading, system = solution.loading, solution.system
+    if not (loading.forces.any() or loading.displacements.any()):
+        return ("static: there is no load",)
+    if np.abs(solution.state[system.place_rows[:, :3]]).max() > 10 * system.frame.size:
+        return (
+            "static: the displacements are far larger than the structure; check the units, and "
+            "whether it is nearly a mechanism",
+        )
+    return ()

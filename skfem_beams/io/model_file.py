@@ -1,0 +1,63 @@
+"""Model files: TOML or JSON."""
+
+import json
+import tomllib
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, located
+from .files import decoded, read_bytes
+
+
+def read_tables(path: Path) -> dict[str, Any]:
+    """The tables of a model file, with the members of any mesh files spelled out."""
+    data, suffix = read_bytes(path), path.suffix.lower()
+    if suffix not in _PARSERS:
+        raise InputError(f"a model file ends in {' or '.join(_PARSERS)}")
+    text = decoded(data)
+    try:
+        tables = _PARSERS[suffix](text)
+    except RecursionError:
+        raise InputError("its tables or lists are nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"not valid {suffix[1:].upper()}: {error}") from None
+    if not isinstance(tables, dict):
+        raise InputError("a model file holds one table of tables, such as sections and nodes")
+    if not tables.keys() - {"format"}:
+        raise InputError("the file holds no tables; a model needs at least sections")
+    return _with_meshes(tables, path.parent)
+
+
+def _with_meshes(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
+    entries, nodes = tables.get("members"), tables.get("nodes", {})
+    if not isinstance(entries, list) or not isinstance(nodes, dict):
+        return tables
+    members = []
+    for number, entry in enumerate(entries):
+        if isinstance(entry, dict) and "file" in entry:
+            from .line_mesh import frame_from_mesh
+
+            with located(f"members[{number}]"):
+                keys = {key: value for key, value in entry.items() if key != "file"}
+                read = frame_from_mesh(folder / str(entry["file"]), **keys)
+                for name, point in read["nodes"].items():
+                    if nodes.setdefault(name, point) != point:
+                        raise InputError(f"the mesh's node {name!r} is already defined elsewhere")
+            members += read["members"]
+        else:
+            members.append(entry)
+    return tables | {"nodes": nodes, "members": members}
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(table := dict(pairs)) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise ValueError(f"the key {key!r} appears twice in one table")
+    return table
+
+
+_PARSERS = {
+    ".toml": tomllib.loads,
+    ".json": lambda text: json.loads(text, object_pairs_hook=_no_repeats),
+}

@@ -1,0 +1,96 @@
+"""Elements in batches that share their arrays. Elements that are alike are worked out once."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..elements import ElementBeam, Segments, Shapes
+from ..elements.bar import bar_shapes
+from ..numerics import Array, distinct_rows, gauss_rule
+from ..theory import Energy
+from ..theory.loft import Tapered
+from .division import Division
+from .restraint import Restraint
+from .supports import Supports
+
+_CHUNK = 2**21  # numbers in a temporary array
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    elements: Array
+    kind: Array
+    """For each element, its index in `segments`, `shapes` and `restraint`."""
+    segments: Segments
+    shapes: Shapes
+    enrichment: int
+    restraint: Restraint | None
+    rows: Array
+    """(element, function) in the state."""
+    points: Array
+    """(element, point) among all Gauss points."""
+
+    @property
+    def energy(self) -> Energy:
+        return self.segments.energy
+
+    def by_element(self, work: Callable[[Array, slice], Array]) -> Array:
+        """Join `work(kinds, part)` over parts of the elements, which bounds the memory it takes."""
+        step = max(1, _CHUNK // self.shapes.strain[0].size)
+        parts = [slice(start, start + step) for start in range(0, len(self.kind), step)]
+        return np.concatenate([work(self.kind[part], part) for part in parts])
+
+    def values(self, functions: Array, state: Array) -> Array:
+        """(element, point, component) values of a state in `functions` such as `shapes.motion`."""
+        flat, own = functions.reshape(len(functions), -1, functions.shape[-1]), state[self.rows]
+        values = self.by_element(lambda kind, part: flat[kind] @ own[part, :, None])
+        return values.reshape(len(own), *functions.shape[1:3])
+
+    def work(self, functions: Array, field: Array) -> Array:
+        """(element, function) ∫ functions · field, for a field (element, point, component)."""
+        weighted = functions * self.segments.weights[..., None, None]
+        flat = weighted.reshape(len(functions), -1, functions.shape[-1])
+        field = field.reshape(len(field), 1, -1)
+        return self.by_element(lambda kind, part: field[part] @ flat[kind])[:, 0]
+
+
+def make_batches(
+    supports: Supports, division: Division, element: type[ElementBeam], enrichment: Array
+) -> Iterator[Batch]:
+    """`enrichment` is by member."""
+    frame, member = supports.frame, division.member
+    tapered = np.array([isinstance(loft, Tapered) for loft in frame.lofts], bool)[frame.loft_of]
+    polynomial = ~tapered & ~frame.lines.curvature.any(axis=1)
+    strains = np.array([sum(2**row for row in loft.middle.flexible) for loft in frame.lofts])
+    traits = np.column_stack([strains[frame.loft_of], enrichment, polynomial, supports.rails_of])
+    examples, batch_of = distinct_rows(traits.astype(float))
+
+    row = point = 0
+    for batch, example in enumerate(examples):
+        elements = np.flatnonzero(batch_of[member] == batch)
+        own, rails = member[elements], supports.rails[supports.rails_of[example]]
+        start, extent = division.start[elements], division.extent[elements]
+        length = frame.lines.length[own] * extent
+        features = [frame.loft_of[own], length, start * tapered[own]]
+        if rails:  # their directions may be global
+            features += [*frame.lines.at(own, start)[0].reshape(-1, 9).T]
+        first, kind = distinct_rows(np.column_stack(features))
+        order = np.argsort(frame.loft_of[own[first]], kind="stable")
+        first, kind = first[order], np.argsort(order)[kind]
+
+        degree = int(enrichment[example])
+        rule = gauss_rule(element.points(degree, polynomial=polynomial[example]))
+        shares = division.shares(elements[first], rule.points)
+        lofts, begins = np.unique(frame.loft_of[own[first]], return_index=True)
+        by_loft = zip(lofts, np.split(shares, begins[1:]), strict=True)
+        parts = [frame.lofts[loft].energy(own_shares) for loft, own_shares in by_loft]
+        segments = Segments(Energy.combined(np.concatenate, parts), length[first], rule)
+        shapes = (bar_shapes if frame.truss[example] else element.shapes)(segments, degree)
+        where = np.broadcast_to(own[first, None], shares.shape), shares
+        restraint = Restraint(frame, rails, *where, segments, shapes, degree) if rails else None
+
+        rows = row + np.arange(len(own) * shapes.size).reshape(len(own), -1)
+        points = point + np.arange(len(own) * len(rule.points)).reshape(len(own), -1)
+        row, point = row + rows.size, point + points.size
+        yield Batch(elements, kind, segments, shapes, degree, restraint, rows, points)

@@ -1,0 +1,221 @@
+"""Nodes and members as arrays: where they are, what they are made of, and how they are joined."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..elements.lines import Lines
+from ..errors import InputError, located, unknown
+from ..numerics import Array, components, distinct_rows
+from ..sections import UNKNOWNS, Point, Section
+from ..sections.law import N, in_space
+from ..sections.taper import Taper
+from ..theory import BAR, Loft, Theory
+from ..theory.loft import Prism, Tapered
+from .library import Library
+from .schema import Member, Tables
+
+COINCIDENT = 1e-9
+"""Points closer than this share of the model's size, or of a member's length, are one point."""
+ENDS = ("start", "end")
+_NOWHERE = (np.nan,) * 3
+
+
+class Frame:
+    """Nodes that coincide are one *joint*. Arrays are by joint, by member, or by (member, end)."""
+
+    def __init__(self, tables: Tables, library: Library) -> None:
+        self.members, self.plane, self.warnings = tables.members, tables.options.plane, []
+        self.theory = Theory.named(tables.options.theory, tables.options.shear_model)
+        if self.plane:  # a section that cannot twist must not be stiffened by held warping
+            self.theory = replace(self.theory, restrains_warping=False)
+        self._merge_nodes(tables.nodes)
+        self._name_members()
+        self._lay_members()
+        self._read_ends()
+        self._loft_members(library)
+
+    def joint(self, name: str) -> int:
+        if name not in self.joints:
+            raise unknown("node", name, self.joints)
+        return self.joints[name]
+
+    def chosen(self, names: Sequence[str]) -> list[int]:
+        """The members with these names, or in groups of these names; each once."""
+        for name in names:
+            if name not in self._named:
+                raise unknown("member", name, self._named)
+        return list(dict.fromkeys(member for name in names for member in self._named[name]))
+
+    def label(self, member: int) -> str:
+        return f"member {self.names[member]!r}"
+
+    def loft(self, member: int) -> Loft:
+        return self.lofts[self.loft_of[member]]
+
+    def share(self, member: int, distance: float, key: str) -> float:
+        """A length from the start of a member, as a share of it."""
+        share = distance / self.lines.length[member]
+        if not -1e-6 <= share <= 1 + 1e-6:
+            raise InputError(
+                f"{key} = {distance:g} is not on {self.label(member)}, "
+                f"whose length is {self.lines.length[member]:.9g}"
+            )
+        return 0.0 if share < COINCIDENT else 1.0 if share > 1 - COINCIDENT else float(share)
+
+    def arms(self, at: Point | None, member: Array, shares: Array) -> Array:
+        """(..., 3) local arms from the axis to a point of the section. The arrays are alike."""
+        arms = np.zeros((*shares.shape, 2))
+        if at is not None:
+            lofts = self.loft_of[member]
+            for loft in np.unique(lofts):
+                with located(self.label(member[lofts == loft].flat[0])):
+                    arms[lofts == loft] = self.lofts[loft].arm(at, shares[lofts == loft])
+        return in_space(arms)
+
+    @cached_property
+    def radii(self) -> Array:
+        """Each member's polar radius of gyration."""
+        return np.array([loft.section(0).law.radius for loft in self.lofts])[self.loft_of]
+
+    @cached_property
+    def axial_stiffness(self) -> Array:
+        """EA / L of each member."""
+        rigidity = np.array([loft.middle.stiffness[N, N] for loft in self.lofts])
+        return rigidity[self.loft_of] / self.lines.length
+
+    @cached_property
+    def ends_at(self) -> list[list[tuple[int, int]]]:
+        """For each joint, the (member, end) that meet there."""
+        meeting: list[list[tuple[int, int]]] = [[] for _ in self.points]
+        for number, joint in enumerate(self.ends.ravel().tolist()):
+            meeting[joint].append(divmod(number, 2))
+        return meeting
+
+    def _merge_nodes(self, nodes: dict[str, Any]) -> None:
+        points = np.array(list(nodes.values())).reshape(-1, 3)
+        self.size = float(np.linalg.norm(np.ptp(points, axis=0))) if nodes else 0.0
+        first, second, gap = _neighbours(points, 1e4 * COINCIDENT * self.size)
+        same = gap <= COINCIDENT * self.size
+        joint = components(len(points), first[same], second[same])
+        names, kept = list(nodes), np.unique(joint, return_index=True)[1]
+        self.joints = dict(zip(names, joint.tolist(), strict=True))
+        self.points, self.joint_names = points[kept], [names[node] for node in kept]
+        self.size = self.size or 1.0
+        self._near = [(joint[a], joint[b], d) for a, b, d in zip(first, second, gap, strict=True)]
+
+    def _name_members(self) -> None:
+        self.names: list[str] = []
+        self._named: dict[str, list[int]] = {}
+        for number, member in enumerate(self.members):
+            name = "-".join(member.nodes) if member.name is None else member.name
+            if name in self._named:
+                raise InputError(f"members[{number}]: the name {name!r} is taken; choose another")
+            self.names.append(name)
+            self._named[name] = [number]
+        self.numbers = {name: number for number, name in enumerate(self.names)}
+        for number, member in enumerate(self.members):
+            if member.group in self.numbers:
+                raise InputError(
+                    f"members[{number}]: the group {member.group!r} has a member's name"
+                )
+            if member.group is not None:
+                self._named.setdefault(member.group, []).append(number)
+
+    def _lay_members(self) -> None:
+        members = self.members
+        ends = [self.joints.get(name, -1) for member in members for name in member.nodes]
+        self.ends = np.array(ends, int).reshape(-1, 2)
+        for member, end in np.argwhere(self.ends < 0):
+            with located(self.label(member)):
+                self.joint(members[member].nodes[end])
+        self.offsets = np.zeros((len(members), 2, 3))
+        for number, member in enumerate(members):
+            for end, offset in (member.offsets or {}).items():
+                self.offsets[number, ENDS.index(end)] = offset
+        start, end = (self.points[self.ends] + self.offsets).swapaxes(0, 1)
+        up = np.array([member.up or _NOWHERE for member in members]).reshape(-1, 3)
+        through = np.array([member.through or _NOWHERE for member in members]).reshape(-1, 3)
+        self.lines = Lines.between(start, end, up, through, self.label)
+        self.end_axes = self.lines.at(np.arange(len(members))[:, None], np.array([0.0, 1.0]))[0]
+        if self.plane:
+            normal = next(axis for axis, name in enumerate("xyz") if name not in self.plane)
+            for member in np.flatnonzero(np.abs(self.end_axes[:, :, normal, 0]).max(axis=1) > 1e-6):
+                raise InputError(f"{self.label(member)} leaves the plane {self.plane!r}")
+
+        linked = set(map(frozenset, self.ends.tolist())) if self._near else set()
+        self.warnings += [
+            f"nodes {self.joint_names[a]!r} and {self.joint_names[b]!r} are only {gap:.2g} apart "
+            "and are not joined"
+            for a, b, gap in self._near
+            if a != b and frozenset((a, b)) not in linked
+        ][:3]
+
+    def _read_ends(self) -> None:
+        self.truss = np.array([member.truss for member in self.members], bool)
+        self.released = np.zeros((len(self.members), 2, 7), bool)
+        self.end_springs = np.zeros(self.released.shape)
+        for number, member in enumerate(self.members):
+            for end, names in (member.releases or {}).items():
+                self.released[number, ENDS.index(end), list(map(UNKNOWNS.index, names))] = True
+            for end, springs in (member.springs or {}).items():
+                where = number, ENDS.index(end), list(map(UNKNOWNS.index, springs))
+                self.released[where], self.end_springs[where] = True, list(springs.values())
+
+    def _loft_members(self, library: Library) -> None:
+        lines, taper = self.lines, cache(Taper)
+        bend = distinct_rows(lines.curvature)[1].tolist()
+        span = distinct_rows(lines.length[:, None])[1].tolist()
+
+        def new_loft(number: int, member: Member) -> Loft:
+            sections: list[Section] = list(map(library.section, member.section))
+            theory, curvature = BAR if member.truss else self.theory, lines.curvature[number]
+            axis = sections[0].default_axis if member.axis is None else member.axis
+            if member.truss:
+                axis = "centroid"
+            if len(set(sections)) == 1:
+                return Prism(sections[0], theory, axis, curvature)
+            shares = np.linspace(0, 1, len(sections))
+            if member.stations is not None:
+                shares = np.array([self.share(number, s, "stations") for s in member.stations])
+                if shares[0] > 1e-6 or shares[-1] < 1 - 1e-6 or np.diff(shares).min() <= 2e-6:
+                    raise InputError(f"stations must rise from 0 to {lines.length[number]:.9g}")
+                shares[[0, -1]] = 0, 1
+            tapers = [taper(*pair) for pair in pairwise(sections)]
+            return Tapered(tapers, shares, lines.length[number], theory, axis, curvature)
+
+        self.lofts: list[Loft] = []
+        known: dict[Any, int] = {}
+        numbers = []
+        for number, member in enumerate(self.members):
+            names = tuple(s if isinstance(s, Section) else str(s) for s in member.section)
+            tapered = len(names) > 1 and (span[number], member.stations)
+            key = names, member.axis, member.truss, bend[number], tapered
+            if key not in known:
+                with located(self.label(number)):
+                    known[key], loft = len(known), new_loft(number, member)
+                    self.warnings += [f"{self.label(number)}: {note}" for note in loft.warnings]
+                    loft.middle  # noqa: B018  (a fault in it belongs to this member)
+                    self.lofts.append(loft)
+            numbers.append(known[key])
+        self.loft_of = np.array(numbers, int)
+        self.warps = np.array([loft.middle.warps for loft in self.lofts], bool)[self.loft_of]
+        self.released[~self.warps, :, 6] = False
+
+
+def _neighbours(points: Array, reach: float) -> tuple[Array, Array, Array]:
+    """The pairs of points within `reach` of each other, and their distances."""
+    level = points @ (np.array([1, np.e, np.pi]) / np.linalg.norm([1, np.e, np.pi]))
+    order, pairs = np.argsort(level), [np.zeros((2, 0), int)]
+    for step in range(1, len(points)):
+        close = level[order[step:]] - level[order[:-step]] <= reach
+        if not close.any():
+            break
+        pairs.append(np.array([order[:-step][close], order[step:][close]]))
+    first, second = np.hstack(pairs)
+    gap = np.linalg.norm(points[first] - points[second], axis=1)
+    return first[gap <= reach], second[gap <= reach], gap[gap <= reach]

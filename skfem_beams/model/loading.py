@@ -1,0 +1,141 @@
+"""A combination of load cases, put on the places and the Gauss points of a system."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from ..errors import MechanismError
+from ..numerics import Array, apply, outer, ranks
+from ..sections import UNKNOWNS
+from ..sections.law import N
+from .cases import Factors, LineLoad, PointLoad, first_moment
+from .system import System
+
+
+class Loading:
+    """*Levers* are Σ F aᵀ over the forces F that act at an arm a from the axis."""
+
+    def __init__(self, system: System, factors: Factors) -> None:
+        self.system, places, points = system, len(system.place_rows), system.point_count
+        self.point, self.point_levers = np.zeros((places, 7)), np.zeros((places, 3, 3))
+        self.line, self.line_levers = np.zeros((points, 7)), np.zeros((points, 3, 3))
+        self.free_strain = np.zeros((points, 8))
+        self.temperature = np.zeros((len(system.division.member), 3))
+        self.displacements = np.zeros(len(system.held))
+        self.jumps: dict[int, list[float]] = {}
+        """For each member, the shares at which point loads act."""
+        self._gravity = np.zeros_like(self.temperature)
+        self._stretch = np.zeros(len(self.temperature))
+
+        along: dict[object, list[tuple[float, LineLoad]]] = {}
+        for case, factor in factors.items():
+            for tie, value in system.supports.settlements.get(case, {}).items():
+                self.displacements[tie] += factor * value
+            if case is not None:
+                loads = system.cases.loads[case]
+                self._add_points(factor, loads.on_hubs, on_members=False)
+                self._add_points(factor, loads.on_members, on_members=True)
+                for point in loads.on_members:
+                    self.jumps.setdefault(point.owner, []).append(point.share)
+                for load in loads.along_members:
+                    along.setdefault((load.at, load.local), []).append((factor, load))
+        for alike in along.values():
+            self._add_lines(alike)
+        self._add_body_loads()
+        self._check_idle_motions()
+
+    @cached_property
+    def forces(self) -> Array:
+        """The load on the state."""
+        forces = np.zeros(self.system.size)
+        forces[self.system.place_rows] = self.point
+        for batch in self.system.batches:
+            if (line := self.line[batch.points]).any():
+                forces[batch.rows] += batch.work(batch.shapes.motion, line)
+            if (strain := self.free_strain[batch.points]).any():
+                forces[batch.rows] += batch.work(
+                    batch.energy.stiffness @ batch.shapes.strain, strain
+                )
+        return forces
+
+    def _add_points(self, factor: float, loads: Sequence[PointLoad], *, on_members: bool) -> None:
+        if loads:
+            place, share, load, levers = map(np.array, zip(*loads, strict=True))
+            if on_members:
+                place = self.system.unknowns.place_of(self.system.division.station(place, share))
+            np.add.at(self.point, place, factor * load)
+            np.add.at(self.point_levers, place, factor * levers)
+
+    def _add_lines(self, alike: Sequence[tuple[float, LineLoad]]) -> None:
+        """Loads that have the same `at` and the same axes."""
+        frame, division = self.system.frame, self.system.division
+        factors, loads = np.array([pair[0] for pair in alike]), [pair[1] for pair in alike]
+        member = np.concatenate([load.members for load in loads])
+        span = np.concatenate([load.span for load in loads])
+        first, last = (division.station(member, end) - member for end in span.T)
+
+        # One row for each loaded element, of each member, of each load.
+        counts = last - first
+        element, span = np.repeat(first, counts) + ranks(counts), np.repeat(span, counts, axis=0)
+        source = np.repeat(
+            np.repeat(np.arange(len(loads)), [len(one.members) for one in loads]), counts
+        )
+
+        def scaled(part: str) -> Array:
+            return (np.array([getattr(load, part) for load in loads]).T * factors).T[source]
+
+        extent, member = np.diff(span), division.member[element]
+        np.add.at(self.temperature, element, scaled("temperature"))
+        np.add.at(self._gravity, element, scaled("gravity"))
+        np.add.at(
+            self._stretch,
+            element,
+            scaled("lack_of_fit") / extent[:, 0] / frame.lines.length[member],
+        )
+        values = scaled("load")
+        for batch in self.system.batches:
+            own = np.isin(element, batch.elements) & values.any(axis=(1, 2))
+            shares = division.shares(element[own], batch.segments.rule.points)
+            members = np.broadcast_to(member[own, None], shares.shape)
+            ramp = ((shares - span[own, :1]) / extent[own])[..., None]
+            load = values[own, :1] + ramp * np.diff(values[own], axis=1)
+            load = load.reshape(*shares.shape, 2, 3)
+            if not loads[0].local:
+                load = load @ frame.lines.axes_at(member[own], shares)
+            points = batch.points[np.searchsorted(batch.elements, element[own])]
+            if loads[0].at is not None:
+                arm = frame.arms(loads[0].at, members, shares)
+                load[:, :, 1] += np.cross(arm, load[:, :, 0])
+                np.add.at(self.line_levers, points, outer(load[:, :, 0], arm))
+            np.add.at(self.line[:, :6], points, load.reshape(*shares.shape, 6))
+
+    def _add_body_loads(self) -> None:
+        frame, division = self.system.frame, self.system.division
+        for batch in self.system.batches:
+            energy, elements = batch.energy, batch.elements
+            if (stretch := self._stretch[elements]).any():
+                self.free_strain[batch.points, N] += stretch[:, None]
+            if (heat := self.temperature[elements]).any():
+                strain = apply(np.nan_to_num(energy.expansion)[batch.kind], heat[:, None])
+                self.free_strain[batch.points] += strain * np.isin(np.arange(8), energy.flexible)
+            if (gravity := self._gravity[elements]).any():
+                shares = division.shares(elements, batch.segments.rule.points)
+                local = apply(
+                    frame.lines.axes_at(division.member[elements], shares).mT, gravity[:, None]
+                )
+                weight = np.nan_to_num(energy.weight)[batch.kind]
+                self.line[batch.points] += apply(weight, local)
+                self.line_levers[batch.points] += outer(local, first_moment(weight))
+
+    def _check_idle_motions(self) -> None:
+        frame, idle = self.system.frame, self.system.supports.idle
+        units = np.repeat([1, 1 / frame.size, 0], [3, 3, 1])
+        load = self.point[idle.place] * units
+        work = load * idle.row * units
+        for tie in np.flatnonzero(np.abs(work.sum(axis=1)) > 1e-9 * np.abs(load).max(axis=1)):
+            raise MechanismError(
+                f"node {frame.joint_names[idle.place[tie]]!r} is loaded in "
+                f"{UNKNOWNS[np.abs(work[tie]).argmax()]}, but no member or support resists that "
+                "there; move the load, or join a member to the node without a release"
+            )

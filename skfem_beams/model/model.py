@@ -1,0 +1,132 @@
+"""The Python twin of the model file."""
+
+from collections.abc import Iterator, Mapping
+from copy import deepcopy
+from itertools import count
+from os import PathLike
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..elements import element_named
+from ..errors import InputError, located
+from ..sections import Section
+from .cases import Cases
+from .division import first_division, refinable
+from .frame import Frame
+from .hubs import Hubs
+from .library import Library
+from .schema import Options, Tables
+from .supports import Supports
+from .system import System
+from .words import checked
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_UNKNOWNS = 5_000_000
+
+
+class Model:
+    """Sections, members, supports and loads, given as keyword arguments with a model file's words.
+
+    Where a file names a material or a section, the object itself will do as well. Files that a
+    table names are found from `folder`. A model does not change, and keeps its factorisations,
+    so further load cases cost little.
+    """
+
+    def __init__(self, folder: str | PathLike[str] = ".", /, **tables: Any) -> None:
+        self._given, self._folder, self._tables = tables, Path(folder), checked(Tables, tables)
+        self._library = Library(self._tables.materials, self._tables.sections, self._folder)
+        for name, section in self.sections.items():
+            with located(f"sections.{name}"):
+                section.law  # noqa: B018  (a fault in it belongs to this section)
+        with located("options.element"):
+            self.element = element_named(self.options.element)
+        self.frame = Frame(self._tables, self._library)
+        supports = Supports(
+            Hubs(self.frame, self._tables.joints), self._tables.supports, self._tables.masses
+        )
+        self.cases = Cases(supports, self._tables.loads, self._tables.combinations)
+        self._systems: list[System] = []
+
+    @classmethod
+    def from_file(cls, path: str | PathLike[str]) -> "Model":
+        """From a TOML or JSON model file."""
+        from ..io.model_file import read_tables
+
+        with located(path):
+            return cls(Path(path).parent, **read_tables(Path(path)))
+
+    def replaced(self, **tables: Any) -> "Model":
+        """A model with other tables. `options` change key by key; sections are not solved again."""
+        options = dict(self._given.get("options", {})) | dict(tables.pop("options", {}))
+        solved = {} if "materials" in tables else {"sections": dict(self.sections)}
+        return Model(self._folder, **self._given | solved | tables | {"options": options})
+
+    @property
+    def options(self) -> Options:
+        return self._tables.options
+
+    @property
+    def sections(self) -> Mapping[str, Section]:
+        return MappingProxyType(self._library.sections)
+
+    @property
+    def analyses(self) -> list[dict[str, Any]]:
+        return deepcopy(list(self._tables.analyses))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        frame, named = self.frame, {section: name for name, section in self.sections.items()}
+        for name, member in zip(frame.names, frame.members, strict=True):
+            for section in member.section:
+                if isinstance(section, Section):
+                    named.setdefault(section, f"of member {name}")
+        notes = [f"section {name}: {note}" for own, name in named.items() for note in own.warnings]
+        alone = np.setdiff1d(self.cases.supports.ties.place, [*frame.ends.flat])
+        notes += [
+            f"node {frame.joint_names[joint]!r} has a support, but no member ends there"
+            for joint in alone[alone < len(frame.points)][:3]
+            if not self.cases.supports.masses[joint].any()
+        ]
+        notes += frame.warnings + self.cases.hubs.warnings + self.cases.warnings
+        return tuple(dict.fromkeys(notes))
+
+    def systems(self) -> Iterator[System]:
+        """Ever finer divisions: the degree rises, and then the elements are halved.
+
+        There is only one if the user has divided every member.
+        """
+        frame = self.frame
+        if not len(frame.points):
+            raise InputError("an analysis needs nodes and members")
+        free = refinable(frame)
+        given = np.array([member.enrichment or 0 for member in frame.members], int) * ~frame.truss
+        division = coarse = self._systems[0].coarse if self._systems else first_division(self.cases)
+        most = given[free].max(initial=0)
+        degrees = [degree for degree in self.element.degrees if degree >= most] or [most]
+        for level in count():
+            if level >= len(degrees):
+                division = division.split(1 + free[division.member])
+            enrichment = np.maximum(given, free * degrees[min(level, len(degrees) - 1)])
+            if (size := 7 * np.sum(1 + enrichment[division.member])) > MAX_UNKNOWNS:
+                if level:
+                    return
+                raise InputError(f"the model has {size} unknowns; the limit is {MAX_UNKNOWNS}")
+            if level == len(self._systems):
+                self._systems.append(System(self.cases, coarse, division, self.element, enrichment))
+            yield self._systems[level]
+            if not free.any():
+                return
+
+    def plot(self, case: str | None = None, **options: Any) -> "Figure":
+        """The members with their supports and the loads of a case, in matplotlib."""
+        from ..view.frames import plot_model
+
+        return plot_model(self, case, **options)
+
+    def __repr__(self) -> str:
+        return f"<Model of {len(self.frame.names)} members and {len(self.sections)} sections>"

@@ -1,0 +1,129 @@
+"""Supports that run along elements: a foundation's stiffness, and holds that are met exactly."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ..elements import Segments, Shapes
+from ..numerics import Array, outer, turning
+from ..sections.law import TSV, TW, VY, VZ, rigid_link
+from ..theory import strain_of_motion
+from .frame import Frame
+from .supports import Rail
+
+_DEPENDENT = 1e-7
+
+
+class Restraint:
+    """The rails of a batch of segments.
+
+    A hold is imposed at the stations, and between them on as many Legendre moments of the held
+    motion as the interior functions can cancel. On a straight prism that holds it everywhere.
+    """
+
+    def __init__(
+        self,
+        frame: Frame,
+        rails: Sequence[Rail],
+        member: Array,
+        shares: Array,
+        segments: Segments,
+        shapes: Shapes,
+        enrichment: int,
+    ) -> None:
+        """`member` and `shares` are (segment, point)."""
+        self.segments, self.shapes = segments, shapes
+        local = frame.lines.at(member, shares)[0]
+        rows, arms = [], []
+        for unknown, axes, at, _ in rails:
+            arms.append(frame.arms(at, member, shares))
+            motion = rigid_link(arms[-1])
+            if axes != "local":
+                motion = turning(local if axes == "global" else np.array(axes).T @ local) @ motion
+            rows.append(motion[:, :, unknown])
+        self.rows, self.arms = np.stack(rows, axis=2), np.stack(arms, axis=2)
+        """(segment, point, rail, 7) and (segment, point, rail, 3), in local axes."""
+        self.held = np.array([rail.stiffness == np.inf for rail in rails])
+        self.springs = np.where(self.held, 0, [rail.stiffness for rail in rails])
+        self._cancel_moments(enrichment)
+
+    def stiffness(self) -> Array:
+        bedding = self.rows.mT * self.springs @ self.rows
+        return self.segments.product(self.shapes.motion, bedding, self.shapes.motion)
+
+    def at_ends(self) -> tuple[Array, Array]:
+        """Rows (segment, end, hold, 7) that vanish at the ends, and their arms.
+
+        Where shear is rigid, holding a deflection all along also holds its slope.
+        """
+        energy, rule, ends = self.segments.energy, self.segments.rule, np.array([0.0, 1.0])
+
+        def on_ends(field: Array, weights: Array = rule.interpolation(ends)) -> Array:  # noqa: B008
+            return np.einsum("ep,sp...->se...", weights, field)
+
+        held, length = self.rows[:, :, self.held], self.segments.length[:, None, None, None]
+        rows, rate = on_ends(held), on_ends(held - held[:, :1], rule.differentiation(ends)) / length
+        on_strains = rows @ on_ends(energy.uncentring)[..., :7, :]
+        slopes = rate - rows @ strain_of_motion(energy.curvature[:, :1])
+        if energy.warps:  # the rate of twist is the warping and its shear
+            slopes[..., 6] += on_strains[..., TSV]
+            on_strains[..., TW] += on_strains[..., TSV]
+            on_strains[..., TSV] = 0
+
+        units = length[..., 0] ** [0, 0, 0, -1, -1, -1, -2, -1]
+        size = np.linalg.norm(rows * units[..., None, :7], axis=-1, keepdims=True)
+        free = (on_strains * units[:, :, None] / size)[..., list(energy.flexible)]
+        amounts, mixes = np.linalg.eigh(free @ free.mT)
+        slopes = (mixes * (amounts < 1e-15)[..., None, :]).mT @ (slopes * length / size)
+        slopes[np.abs(slopes * units[..., None, :7]) < 1e-9] = 0
+        arms = on_ends(self.arms[:, :, self.held])
+        return np.concatenate([rows, slopes], axis=2), np.concatenate([arms, 0 * arms], axis=2)
+
+    def reactions(self, kind: Array, motion: Array, residual: Array) -> tuple[Array, Array, Array]:
+        """The line loads of the springs and of the holds on elements, and their levers.
+
+        `motion` is (element, point, 7), and `residual` what is out of balance on each function.
+        """
+        rows, interior = self.rows[kind], residual[:, None, self.shapes.nodal_size :, None]
+        springs = -self.springs * (rows @ motion[..., None])[..., 0]
+        holds = np.zeros_like(springs)
+        holds[..., self.held] = (self._reaction[kind] @ interior)[..., 0]
+        levers = np.sum(
+            outer((springs + holds)[..., None] * rows[..., :3], self.arms[kind]), axis=2
+        )
+        return (
+            (springs[..., None, :] @ rows)[:, :, 0],
+            (holds[..., None, :] @ rows)[:, :, 0],
+            levers,
+        )
+
+    def _cancel_moments(self, enrichment: int) -> None:
+        """Find how the interior functions follow the nodal ones, and which remain free."""
+        segments, nodal, rows = self.segments, self.shapes.nodal_size, self.rows[:, :, self.held]
+        count, interior = len(rows), self.shapes.size - nodal
+        sheared = [VY, VZ] + [TSV] * (TW in segments.energy.flexible)
+        sheared = [row for row in sheared if row in segments.energy.flexible]
+        terms = enrichment + (np.abs(rows[..., sheared]).max(axis=(1, 3), initial=0) > 1e-9)
+        polynomials = legendre.legvander(2 * segments.rule.points - 1, enrichment)
+        tests = polynomials[:, None] * (np.arange(enrichment + 1) < terms[:, None, :, None])
+        values = rows @ self.shapes.motion * segments.weights[..., None, None]
+        moments = tests.transpose(0, 2, 3, 1) @ values.swapaxes(1, 2)
+
+        size = np.linalg.norm(moments[..., nodal:], axis=-1).max(axis=-1)
+        scale = np.divide(1, size, out=np.zeros_like(size), where=size > 0)[..., None, None]
+        moments = (moments * scale).reshape(
+            count, rows.shape[2] * (enrichment + 1), nodal + interior
+        )
+        left, amounts, right = np.linalg.svd(moments[..., nodal:])
+        rank = amounts.shape[1]
+        inverse = np.divide(1, amounts, out=np.zeros_like(amounts), where=amounts > _DEPENDENT)
+        cancel = right[:, :rank].mT * inverse[:, None] @ left[..., :rank].mT
+
+        self.following = -cancel @ moments[..., :nodal]
+        """(segment, interior, nodal function)."""
+        self.remaining = right.mT
+        """(segment, interior, interior) combinations, of which those marked in `free` remain."""
+        self.free = np.pad(inverse == 0, ((0, 0), (0, interior - rank)), constant_values=True)
+        per_term = cancel.mT.reshape(count, rows.shape[2], enrichment + 1, interior) * scale
+        self._reaction = (tests.swapaxes(1, 2) @ per_term).swapaxes(1, 2)

@@ -1,0 +1,189 @@
+"""The tables of a model, in a file or in Python."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from ..elements.base import MAX_ENRICHMENT
+from ..errors import InputError
+from ..theory.theories import SHEAR_MODELS, THEORIES
+from .words import (
+    Axes,
+    Count,
+    End,
+    Holds,
+    Names,
+    Number,
+    Ramp,
+    SectionPoint,
+    Sections,
+    Size,
+    Table,
+    Unknown,
+    Unknowns,
+    Vector,
+    one_of,
+)
+
+FORMAT = 1
+DEFAULT_CASE = "default"
+_POINT_LOADS = ("force", "moment", "bimoment")
+_LINE_LOADS = ("line_force", "line_moment")
+_STRAINS = ("temperature", "lack_of_fit")
+
+
+class Options(Table):
+    theory: Annotated[str, one_of("theory", *THEORIES)] = "shear"
+    shear_model: Annotated[str, one_of("shear_model", *SHEAR_MODELS)] = "engesser"
+    element: str = "thin-walled"
+    rtol: Annotated[float, Field(gt=0, lt=1)] = 1e-5
+    plane: Annotated[str, one_of("plane", "xy", "xz", "yz")] | None = None
+
+
+class Member(Table):
+    name: str | None = None
+    group: str | None = None
+    nodes: tuple[str, str]
+    section: Sections
+    stations: tuple[Size, ...] | None = None
+    axis: SectionPoint | None = None
+    up: Vector | None = None
+    through: Vector | None = None
+    releases: dict[End, Unknowns] | None = None
+    springs: dict[End, dict[Unknown, Size]] | None = None
+    offsets: dict[End, Vector] | None = None
+    truss: bool = False
+    divisions: Annotated[Count, Field(ge=1, le=1_000_000)] | None = None
+    enrichment: Annotated[Count, Field(ge=0, le=MAX_ENRICHMENT)] | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.truss and (keys := self.given("through", "releases", "springs")):
+            raise InputError(f"a truss bar is straight and pin-ended, so it takes no {keys[0]}")
+        if self.truss and self.axis not in (None, "centroid"):
+            raise InputError("a truss bar is loaded at its centroid; use offsets, or releases")
+        if self.stations is not None and len(self.stations) != len(self.section):
+            raise InputError("give one of stations for each section of the taper")
+        return self
+
+
+class Joint(Table):
+    node: Names
+    member: Names = ()
+    warping: Annotated[str, one_of("warping", "shared", "free")]
+
+
+class Attached(Table):
+    """Something that acts at a point of a section. With a node, `member` says whose section."""
+
+    node: Names = ()
+    member: Names = ()
+    at: SectionPoint | None = None
+    offset: Vector | None = None
+    axes: Axes = "global"
+
+    @model_validator(mode="after")
+    def _placed(self) -> Self:
+        if self.node and len(self.member) > 1:
+            raise InputError("beside node, member names the one member whose axes are meant")
+        if self.offset is not None and not self.node:
+            raise InputError("offset is an arm from a node; on a member, use at")
+        return self
+
+
+class Support(Attached):
+    hold: Holds = ()
+    springs: dict[Unknown, Size] = Field(default_factory=dict)
+    displacement: dict[Unknown, Number] = Field(default_factory=dict)
+    case: str | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.node and not self.member:
+            raise InputError("a support needs a node, or a member to run along")
+        if not self.given("hold", "springs", "displacement"):
+            raise InputError("a support needs hold, springs or displacement")
+        if self.displacement and not self.node:
+            raise InputError("a displacement is prescribed at a node, not along a member")
+        if self.case is not None and not self.displacement:
+            raise InputError("a support acts in every case; case only labels its displacement")
+        return self
+
+
+class Temperature(Table):
+    uniform: Number = 0.0
+    dy: Number = 0.0
+    dz: Number = 0.0
+
+
+class Load(Attached):
+    case: str = DEFAULT_CASE
+    force: Vector | None = None
+    moment: Vector | None = None
+    bimoment: Number | None = None
+    position: Number | None = None
+    line_force: Ramp | None = None
+    line_moment: Ramp | None = None
+    span: tuple[Number, Number] | None = None
+    temperature: Temperature | None = None
+    lack_of_fit: Number | None = None
+    gravity: Vector | None = None
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        point, spread = self.given(*_POINT_LOADS), self.given(*_LINE_LOADS, *_STRAINS)
+        if not point and not spread and self.gravity is None:
+            kinds = ", ".join([*_POINT_LOADS, *_LINE_LOADS, *_STRAINS])
+            raise InputError(f"a load needs one of {kinds} or gravity")
+        if self.gravity is not None:
+            others = point + spread + self.given("node", "at", "span", "position")
+            if others or self.axes != "global":
+                raise InputError(f"gravity takes only case and member, not {[*others, 'axes'][0]}")
+        elif self.node:
+            if keys := spread + self.given("span", "position"):
+                raise InputError(f"{keys[0]} belongs on a member, not on a node")
+        elif not self.member:
+            raise InputError("a load needs a node or a member")
+        elif bool(point) != (self.position is not None):
+            raise InputError(
+                "on a member, position goes with a force, moment or bimoment; "
+                "a load per length is line_force or line_moment"
+            )
+        elif self.span is not None and not spread:
+            raise InputError("span goes with a load per length")
+        return self
+
+
+class Mass(Attached):
+    mass: Size = 0.0
+    inertia: tuple[Size, Size, Size] = (0.0, 0.0, 0.0)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if not self.node:
+            raise InputError("a mass needs a node")
+        if not self.model_fields_set & {"mass", "inertia"}:
+            raise InputError("give mass or inertia")
+        return self
+
+
+class Tables(Table):
+    format: Count = FORMAT
+    options: Options = Field(default_factory=Options)
+    materials: dict[str, Any] = Field(default_factory=dict)
+    sections: dict[str, Any] = Field(default_factory=dict)
+    nodes: dict[str, Vector] = Field(default_factory=dict)
+    members: tuple[Member, ...] = ()
+    joints: tuple[Joint, ...] = ()
+    supports: tuple[Support, ...] = ()
+    loads: tuple[Load, ...] = ()
+    combinations: dict[str, dict[str, Number]] = Field(default_factory=dict)
+    masses: tuple[Mass, ...] = ()
+    analyses: tuple[dict[str, Any], ...] = ()
+
+    @field_validator("format")
+    @classmethod
+    def _readable(cls, number: int) -> int:
+        if number != FORMAT:
+            raise InputError(f"this version reads format {FORMAT}, not {number}; upgrade it")
+        return number

@@ -1,0 +1,186 @@
+"""One division of a model, assembled: what every analysis works on."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from ..elements import ElementBeam
+from ..errors import InputError, MechanismError
+from ..numerics import Array, apply, block_diagonal, outer, scattered, turning, without_noise
+from ..sections import UNKNOWNS
+from ..sections.law import rigid_link
+from .batches import Batch, make_batches
+from .cases import Cases
+from .constraints import eliminate
+from .division import Division
+from .solver import Solver
+from .supports import Ties
+from .unknowns import Unknowns
+
+
+class System:
+    """Matrices and loads are on the state; `basis` gives the states that the supports allow."""
+
+    def __init__(
+        self,
+        cases: Cases,
+        coarse: Division,
+        division: Division,
+        element: type[ElementBeam],
+        enrichment: Array,
+    ) -> None:
+        """`division` is `coarse` or a refinement of it; `enrichment` is by member."""
+        self.cases, self.supports, self.frame = cases, cases.supports, cases.frame
+        self.coarse, self.division = coarse, division
+        self.batches = list(make_batches(self.supports, division, element, enrichment))
+        self.unknowns = unknowns = Unknowns(cases.hubs, division, self.batches)
+        self.size, self.place_rows = unknowns.spread.shape[0], unknowns.place_rows
+        self.point_count = sum(batch.points.size for batch in self.batches)
+
+        # Supports come first, so that they take the reactions that another hold could share.
+        supports = self.supports
+        self.ties = Ties.joined(supports.ties, supports.plane, *self._rail_ties(), supports.idle)
+        self.held = self.ties.stiffness == np.inf
+        numbers = np.arange(len(self.held))[:, None]
+        rows = self.place_rows[self.ties.place]
+        self.stretch = scattered(self.ties.row[:, None], numbers, rows, (len(numbers), self.size))
+        """From the state to the motion of each tie."""
+        inner = np.arange(unknowns.count) >= unknowns.joint_count
+        holds = self.stretch[self.held] @ unknowns.spread
+        self.elimination = eliminate(holds, unknowns.sizes, inner)
+        self.basis = unknowns.spread @ self.elimination.basis
+
+    @cached_property
+    def stiffness(self) -> Any:
+        def of_batch(batch: Batch) -> Array:
+            strain = batch.shapes.strain
+            blocks = batch.segments.product(strain, batch.energy.stiffness, strain)
+            return blocks + (batch.restraint.stiffness() if batch.restraint else 0)
+
+        springs = self.ties.where(~self.held)
+        blocks = springs.stiffness[:, None, None] * outer(springs.row, springs.row)
+        at_hinges = self.frame.end_springs[self.unknowns.hinges][:, None] * np.eye(7)
+        return (
+            self._of_kinds(of_batch)
+            + self.on_rows(blocks, self.place_rows[springs.place])
+            + self.on_rows(at_hinges, self.unknowns.slip_rows)
+        )
+
+    @cached_property
+    def mass(self) -> Any:
+        """Members without a density have no mass here; see `massless`."""
+
+        def of_batch(batch: Batch) -> Array:
+            motion = batch.shapes.motion
+            return batch.segments.product(motion, np.nan_to_num(batch.energy.mass), motion)
+
+        masses = self.supports.masses
+        return self._of_kinds(of_batch) + self.on_rows(masses, self.place_rows[: len(masses)])
+
+    @property
+    def massless(self) -> Array:
+        """The members whose sections have no density."""
+        missing = np.array([np.isnan(loft.middle.mass).any() for loft in self.frame.lofts], bool)
+        return np.flatnonzero(missing[self.frame.loft_of])
+
+    @cached_property
+    def solver(self) -> Solver:
+        """The factorised stiffness, which may be that of a mechanism."""
+        joints = int(np.sum(self.elimination.kept < self.unknowns.joint_count))
+        return Solver(self.basis, self.stiffness, joints)
+
+    def sound_solver(self) -> Solver:
+        if self.solver.free_motion is not None:
+            raise self.mechanism(self.solver.basis @ self.solver.free_motion)
+        return self.solver
+
+    def mechanism(self, state: Array) -> MechanismError:
+        """The error that names what moves most in a state that strains nothing."""
+        frame, division = self.frame, self.division
+        units = np.repeat([1, frame.size / 100, 0], [3, 3, 1])
+        amounts = np.abs(state[self.place_rows]) * units
+        joints, stations = amounts[: len(frame.points)], amounts[len(self.cases.hubs) :]
+        stations[frame.truss[division.station_member]] = 0
+        if joints.max() > 1e-6 * stations.max(initial=0):
+            joint, unknown = np.unravel_index(joints.argmax(), joints.shape)
+            moving = f"node {frame.joint_names[joint]!r} can move in {UNKNOWNS[unknown]}"
+        else:
+            station, unknown = np.unravel_index(stations.argmax(), stations.shape)
+            member = division.station_member[station]
+            node = frame.members[member].nodes[round(division.station_share[station])]
+            moving = (
+                f"{frame.label(member)} can move at node {node!r} in its own {UNKNOWNS[unknown]}"
+            )
+        return MechanismError(
+            f"the structure is a mechanism: {moving} without straining anything; add a support "
+            "or a member, or remove a release"
+        )
+
+    def settled(self, displacements: Array) -> Array:
+        """A state in which each held tie has its displacement."""
+        given, relations = displacements[self.held], self.elimination.relations
+        clash = np.abs(relations @ given) > 1e-7 * (abs(relations) @ np.abs(given))
+        for hold in np.flatnonzero(clash):
+            others = relations[[hold]].indices
+            hub = self.ties.place[self.held][others[np.abs(given[others]).argmax()]]
+            name = self.frame.joint_names[self.cases.hubs.joint[hub]]
+            raise InputError(f"the displacement at node {name!r} contradicts another hold there")
+        return self.unknowns.spread @ (self.elimination.inverse @ given)
+
+    def tie_forces(self, state: Array, residual: Array) -> Array:
+        """The force that each tie puts on the structure, from what is out of balance without it."""
+        forces = -np.where(self.held, 0, self.ties.stiffness) * (self.stretch @ state)
+        forces[self.held] = self.elimination.inverse.T @ (self.unknowns.spread.T @ residual)
+        return forces
+
+    def rigid(self, motion: Array) -> Array:
+        """The state of a rigid motion: six numbers, about the middle of the nodes."""
+        frame, division, hubs = self.frame, self.division, self.cases.hubs
+        axes, stations = frame.lines.at(division.station_member, division.station_share)
+        arms = np.vstack([frame.points[hubs.joint], stations]) - frame.points.mean(axis=0)
+        places = rigid_link(arms)[..., :6] @ motion
+        places[len(hubs) :] = apply(turning(axes.mT), places[len(hubs) :])
+        state = np.zeros(self.size)
+        state[self.place_rows] = places
+        for batch in self.batches:
+            state[batch.rows[:, :6]] = places[len(hubs) + division.first[batch.elements], :6]
+        return state
+
+    def on_elements(self, blocks: Iterable[Array]) -> Any:
+        """The matrix on the state of blocks (element, function, function), for each batch."""
+        rest = self.size - self.place_rows[0, 0]
+        parts = [*map(block_diagonal, blocks), sparse.csr_array((rest, rest))]
+        starts = np.cumsum([0] + [part.shape[0] for part in parts])
+        counts = np.concatenate([[0], *(np.diff(part.indptr) for part in parts)])
+        columns = [part.indices + start for part, start in zip(parts, starts, strict=False)]
+        layout = (
+            np.concatenate([part.data for part in parts]),
+            np.concatenate(columns),
+            counts.cumsum(),
+        )
+        return sparse.csr_array(layout, shape=(self.size, self.size))
+
+    def on_rows(self, blocks: Array, rows: Array) -> Any:
+        return scattered(blocks, rows, rows, (self.size, self.size))
+
+    def _of_kinds(self, blocks: Callable[[Batch], Array]) -> Any:
+        def pruned(batch: Batch) -> Array:
+            return without_noise(blocks(batch), 1e-15)[batch.kind]
+
+        return self.on_elements(map(pruned, self.batches))
+
+    def _rail_ties(self) -> Iterable[Ties]:
+        """Continuous holds at the start of each element, and at the end of each member."""
+        for batch in self.batches:
+            if batch.restraint and batch.restraint.held.any():
+                rows, arms = (part[batch.kind] for part in batch.restraint.at_ends())
+                stations = self.division.first[batch.elements, None] + np.arange(2)
+                wanted = (np.arange(2) == 0) | (self.division.station_share[stations] == 1)
+                element, end, hold = np.nonzero(wanted[..., None] & rows.any(axis=-1))
+                ties = Ties.holding(
+                    self.unknowns.place_of(stations[element, end]), rows[element, end, hold]
+                )
+                yield ties._replace(arm=arms[element, end, hold])

@@ -1,0 +1,142 @@
+"""The unknowns of a divided frame, and the state that they give it.
+
+The *state* lists the natural coordinates of every element, the seven motions of every place (the
+hubs in global axes, then the stations in local ones), and the seven slips of every released end.
+Stiffness, mass and loads are all local in the state.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import sparse
+
+from ..numerics import Array, scattered, turning
+from ..sections.law import rigid_link
+from .batches import Batch
+from .division import Division
+from .hubs import Hubs
+
+_SEVEN = np.arange(7)
+
+
+class Unknowns:
+    def __init__(self, hubs: Hubs, division: Division, batches: Sequence[Batch]) -> None:
+        frame = hubs.frame
+        self.hubs, self.division, self.batches = hubs, division, batches
+        self.hinges = np.nonzero(frame.released.any(axis=-1))
+        """The (members, ends) that have a release."""
+        self.count = 0
+
+        of_hub = np.column_stack(
+            [self._new(np.ones((len(frame.points), 6), bool))[hubs.joint], self._new(hubs.warps)]
+        )
+        self.joint_count = self.count
+        of_slip = self._new(frame.released[self.hinges])
+        inner = (division.station_share % 1 > 0)[:, None]
+        of_station = self._new(inner & ((_SEVEN < 6) | frame.warps[division.station_member, None]))
+        self._power = np.zeros(self.count)
+        for numbers in (of_hub, of_slip, of_station):
+            self._power[numbers[numbers >= 0]] = np.nonzero(numbers >= 0)[1] // 3
+        of_interior = [self._new(_free_interior(batch)) for batch in batches]
+
+        hub_motion, slips, own = map(self._selection, (of_hub, of_slip, of_station))
+        stations = self._along_short_elements(own + self._member_ends(hub_motion, slips))
+        natural = [
+            self._natural(batch, stations, own, interior)
+            for batch, interior in zip(batches, of_interior, strict=True)
+        ]
+        self.spread = sparse.vstack([*natural, hub_motion, stations, slips], format="csr")
+        """From the unknowns to the state."""
+        first = sum(batch.rows.size for batch in batches)
+        rows = np.arange(first, self.spread.shape[0]).reshape(-1, 7)
+        self.place_rows, self.slip_rows = np.split(rows, [len(hubs) + len(of_station)])
+
+    @property
+    def sizes(self) -> Array:
+        """A typical size of each unknown, for a unit displacement."""
+        return self.hubs.frame.size ** -np.pad(self._power, (0, self.count - len(self._power)))
+
+    def place_of(self, station: Array) -> Array:
+        return len(self.hubs) + station
+
+    def _new(self, wanted: Array) -> Array:
+        """Number an unknown for each entry that is true; the rest get −1."""
+        numbers = np.where(wanted, self.count + np.cumsum(wanted).reshape(wanted.shape) - 1, -1)
+        self.count += int(wanted.sum())
+        return numbers
+
+    def _selection(self, numbers: Array) -> sparse.csr_array:
+        rows = np.flatnonzero(numbers >= 0)
+        entries = np.ones(len(rows)), (rows, numbers.flat[rows])
+        return sparse.csr_array(entries, shape=(numbers.size, self.count))
+
+    def _member_ends(
+        self, hub_motion: sparse.csr_array, slips: sparse.csr_array
+    ) -> sparse.csr_array:
+        frame, ends = self.hubs.frame, self.division.end_stations
+        height = 7 * len(self.division.station_share)
+        links = turning(frame.end_axes.mT) @ rigid_link(frame.offsets)
+        links[..., 6, 6] = self.hubs.passes_warping
+        rows, columns = _seven(ends.ravel()), _seven(self.hubs.of_end.ravel())
+        joined = scattered(links.reshape(-1, 7, 7), rows, columns, (height, hub_motion.shape[0]))
+        rows = _seven(ends[self.hinges]).ravel()
+        entries = np.ones(len(rows)), (rows, np.arange(len(rows)))
+        return joined @ hub_motion + sparse.csr_array(entries, shape=(height, len(rows))) @ slips
+
+    def _along_short_elements(self, stations: sparse.csr_array) -> sparse.csr_array:
+        """A station across a very short element follows its neighbour, and its unknowns add to that.
+
+        The element's stiffness then stays off the other unknowns, whose digits it would swamp.
+        """
+        division, shape = self.division, (stations.shape[0],) * 2
+        following = sparse.csr_array(shape)
+        for batch in self.batches:
+            if (side := division.short[batch.elements]).any():
+                transfer, first = _transfer(batch, side), division.first[batch.elements[side != 0]]
+                ahead, width = side[side != 0] > 0, transfer.shape[-1]
+                transfer[~ahead] = np.linalg.inv(transfer[~ahead])
+                led, leading = _seven(first + ahead), _seven(first + ~ahead)
+                following += scattered(transfer, led[:, :width], leading[:, :width], shape)
+        while following.nnz:
+            stations, following = stations + following @ stations, following @ following
+        return stations
+
+    def _natural(
+        self, batch: Batch, stations: sparse.csr_array, own: sparse.csr_array, interior: Array
+    ) -> sparse.csr_array:
+        division, size = self.division, batch.shapes.nodal_size
+        rows, first = batch.rows - batch.rows[0, 0], division.first[batch.elements]
+        shape, ends = (rows.size, stations.shape[0]), 7 * first[:, None] + np.arange(14)
+        nodal, side = batch.shapes.nodal[batch.kind], division.short[batch.elements]
+        nodal[side != 0, size // 2 :] = 0
+        natural = scattered(nodal, rows[:, :size], ends, shape) @ stations
+        if side.any():
+            blocks, ahead = -_transfer(batch, side), side[side != 0] > 0
+            blocks[ahead] = np.eye(size // 2)
+            led = _seven(first[side != 0] + ahead)[:, : size // 2]
+            natural += scattered(blocks, rows[side != 0, size // 2 : size], led, shape) @ own
+
+        if batch.restraint is None:
+            return natural + self._selection(
+                np.pad(interior, ((0, 0), (size, 0)), constant_values=-1)
+            )
+        following, remaining = batch.restraint.following, batch.restraint.remaining
+        follows = scattered(following[batch.kind], rows[:, size:], rows[:, :size], (rows.size,) * 2)
+        free = scattered(remaining[batch.kind], rows[:, size:], interior, natural.shape)
+        return natural + follows @ natural + free
+
+
+def _seven(places: Array) -> Array:
+    return 7 * places[:, None] + _SEVEN
+
+
+def _transfer(batch: Batch, side: Array) -> Array:
+    """The motion of the end of each short element that its start gives it."""
+    width = batch.shapes.nodal_size // 2
+    return -batch.shapes.nodal[batch.kind[side != 0], width:, :width]
+
+
+def _free_interior(batch: Batch) -> Array:
+    if batch.restraint is not None:
+        return batch.restraint.free[batch.kind]
+    return np.ones((len(batch.kind), batch.shapes.size - batch.shapes.nodal_size), bool)
