@@ -1,0 +1,62 @@
+"""Small sections and models that many tests start from."""
+
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+
+from skfem_beams import Material, Model, Section
+
+STEEL = Material(E=210e9, nu=0.3, rho=7850, alpha=1.2e-5)
+UNIT = Material(E=1, G=1, rho=1, alpha=1e-3)
+FORKS = [{"node": "A", "hold": ["fork", "ux"]}, {"node": "B", "hold": "fork"}]
+CANTILEVER = [{"node": "A", "hold": "clamped"}]
+CLAMPS = [{"node": ["A", "B"], "hold": "clamped"}]
+
+
+def published(name):
+    cases = json.loads((Path(__file__).parent / f"validation/data/{name}.json").read_text("utf-8"))
+    return {key: SimpleNamespace(**case) for key, case in cases.items()}
+
+
+def constants(material=UNIT, **given):
+    """A section that is far stiffer in whatever is not given."""
+    return Section.from_constants(material, **{"A": 1e10, "Iy": 1e4, "Iz": 1e4, "J": 1e4} | given)
+
+
+def beam(section, length, supports=FORKS, loads=(), member=None, tables=None, **options):
+    """One member "m" along x, from node A to node B."""
+    return Model(
+        options=options,
+        nodes={"A": [0, 0, 0], "B": [length, 0, 0]},
+        members=[{"name": "m", "nodes": ["A", "B"], "section": section} | (member or {})],
+        supports=supports,
+        loads=loads,
+        **tables or {},
+    )
+
+
+def midline_i(h, b, tf, tw, material=STEEL, b_bottom=None):
+    top, bottom = b / 2, (b_bottom or b) / 2
+    points = [[0, h], [-top, h], [top, h], [0, 0], [-bottom, 0], [bottom, 0]]
+    walls = [[0, 1, tf], [0, 2, tf], [0, 3, tw], [3, 4, tf], [3, 5, tf]]
+    return Section.from_midline(points, walls, material)
+
+
+def midline_channel(h, b, t, material=STEEL):
+    points = [[b, h / 2], [0, h / 2], [0, -h / 2], [b, -h / 2]]
+    return Section.from_midline(points, [[0, 1, t], [1, 2, t], [2, 3, t]], material)
+
+
+def lopsided(material=STEEL, scale=1.0):
+    """A midline with no symmetry at all."""
+    points = scale * np.array([[0.09, 0.07], [0.08, 0.1], [0, 0.1], [0, -0.1], [0.05, -0.11]])
+    walls = [[i, i + 1, scale * t] for i, t in enumerate([0.004, 0.006, 0.005, 0.008])]
+    return Section.from_midline(points, walls, material)
+
+
+def close(found, expected, rtol, floor=0.0):
+    """Entry by entry; `floor` is the share of the largest entry that counts as zero."""
+    atol = floor * np.abs(expected).max(initial=0)
+    np.testing.assert_allclose(found, expected, rtol=rtol, atol=atol)
