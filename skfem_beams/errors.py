@@ -4,6 +4,7 @@ import difflib
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from numbers import Integral, Real
 from typing import Any
 
@@ -35,6 +36,20 @@ def located(place: object) -> Iterator[None]:
     except BeamError as error:
         error.args = ("\n".join(f"{place}: {line}" for line in str(error).splitlines()),)
         raise
+
+
+def needed(module: str, purpose: str) -> Any:
+    """Import a module of the optional dependencies."""
+    try:
+        return import_module(module)
+    except ImportError:
+        package = module.partition(".")[0]
+        raise InputError(f"{purpose} needs {package}: pip install 'skfem-beams[all]'") from None
+
+
+def printable(text: str) -> str:
+    """Users' text with nothing in it that a terminal would act on."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -1,0 +1,5 @@
+"""The `skfem-beams` command."""
+
+from .commands import main
+
+__all__ = ["main"]

@@ -8,10 +8,11 @@ from typing import Any
 
 from ..errors import InputError, located
 from .files import decoded, read_bytes
+from .line_mesh import frame_from_mesh
 
 
-def read_tables(path: Path) -> dict[str, Any]:
-    """The tables of a model file, with the members of any mesh files spelled out."""
+def read_tables(path: Path) -> tuple[dict[str, Any], tuple[Path, ...]]:
+    """The tables of a model file, with the members of any mesh files spelled out; the files read."""
     data, suffix = read_bytes(path), path.suffix.lower()
     if suffix not in _PARSERS:
         raise InputError(f"a model file ends in {' or '.join(_PARSERS)}")
@@ -26,21 +27,21 @@ def read_tables(path: Path) -> dict[str, Any]:
         raise InputError("a model file holds one table of tables, such as sections and nodes")
     if not tables.keys() - {"format"}:
         raise InputError("the file holds no tables; a model needs at least sections")
-    return _with_meshes(tables, path.parent)
+    files = [path]
+    return _with_meshes(tables, path.parent, files), tuple(files)
 
 
-def _with_meshes(tables: dict[str, Any], folder: Path) -> dict[str, Any]:
+def _with_meshes(tables: dict[str, Any], folder: Path, files: list[Path]) -> dict[str, Any]:
     entries, nodes = tables.get("members"), tables.get("nodes", {})
     if not isinstance(entries, list) or not isinstance(nodes, dict):
         return tables
     members = []
     for number, entry in enumerate(entries):
         if isinstance(entry, dict) and "file" in entry:
-            from .line_mesh import frame_from_mesh
-
+            files.append(folder / str(entry["file"]))
             with located(f"members[{number}]"):
                 keys = {key: value for key, value in entry.items() if key != "file"}
-                read = frame_from_mesh(folder / str(entry["file"]), **keys)
+                read = frame_from_mesh(files[-1], **keys)
                 for name, point in read["nodes"].items():
                     if nodes.setdefault(name, point) != point:
                         raise InputError(f"the mesh's node {name!r} is already defined elsewhere")

@@ -16,7 +16,7 @@ _SOURCES = {
     "shape": ("material", *_MESHING),
     "points": ("walls", "material"),
     "regions": ("material", *_MESHING),
-    "file": ("material", *_MESHING),
+    "file": ("material", "scale", *_MESHING),
     "timoshenko_stiffness": ("timoshenko_mass",),
     "A": (*_CONSTANTS, "material"),
 }
@@ -43,6 +43,7 @@ class Library:
         self, materials: Mapping[str, Any], sections: Mapping[str, Any], folder: Path
     ) -> None:
         self.folder = folder
+        self.files: list[Path] = []
         self.materials = _each("materials", materials, _material)
         self.sections = _each("sections", sections, self._section)
 
@@ -106,12 +107,13 @@ class Library:
                     for region in map(_table, value)
                 ]
                 return Section.from_regions(regions, **keys)
-            case "file" if isinstance(material, Mapping):
-                by_layer = {layer: self._named(name) for layer, name in material.items()}
-                return Section.from_file(self.folder / str(value), by_layer, **keys)
             case "file":
-                chosen = self.materials if material is None else self._named(material)
-                return Section.from_file(self.folder / str(value), chosen, **keys)
+                layers = material if isinstance(material, Mapping) else {"*": material}
+                chosen = {
+                    key: self._named(name) for key, name in layers.items() if name is not None
+                }
+                self.files.append(path := self.folder / str(value))
+                return Section.from_file(path, self.materials | chosen, **keys)
             case "timoshenko_stiffness":
                 return Section.from_timoshenko(value, keys.get("timoshenko_mass"))
         return Section.from_constants(self._named(material), A=value, **keys)

@@ -50,6 +50,8 @@ class Model:
             Hubs(self.frame, self._tables.joints), self._tables.supports, self._tables.masses
         )
         self.cases = Cases(supports, self._tables.loads, self._tables.combinations)
+        self.files = tuple(self._library.files)
+        """The files that were read, which saving results never overwrites."""
         self._systems: list[System] = []
 
     @classmethod
@@ -58,7 +60,10 @@ class Model:
         from ..io.model_file import read_tables
 
         with located(path):
-            return cls(Path(path).parent, **read_tables(Path(path)))
+            tables, files = read_tables(Path(path))
+            model = cls(Path(path).parent, **tables)
+        model.files += files
+        return model
 
     def replaced(self, **tables: Any) -> "Model":
         """A model with other tables. `options` change key by key; sections are not solved again."""

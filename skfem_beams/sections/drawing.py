@@ -29,8 +29,8 @@ class Region:
 
     @classmethod
     def from_points(cls, outline: Any, holes: Iterable[Any], material: Material) -> "Region":
-        shell = _simple_polygon("the outline", outline)
-        voids = tuple(_simple_polygon(f"hole {i}", hole) for i, hole in enumerate(holes))
+        shell = simple_polygon("the outline", outline)
+        voids = tuple(simple_polygon(f"hole {i}", hole) for i, hole in enumerate(holes))
         for i, void in enumerate(voids):
             if not shell.intersects(void) or shell.touches(void):
                 raise InputError(f"hole {i} lies outside the outline; check its coordinates")
@@ -118,7 +118,7 @@ def rounded(corners: Sequence[tuple[float, float, float]]) -> Array:
     return np.concatenate(outline)
 
 
-def _simple_polygon(name: str, points: Any) -> shapely.Polygon:
+def simple_polygon(name: str, points: Any) -> shapely.Polygon:
     """A checked polygon from points (y, z), or (y, z, bulge) where the next side is an arc."""
     try:
         widths = {len(point) for point in points}

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from os import PathLike
+from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -117,15 +118,19 @@ class Section:
     def from_file(
         cls,
         path: str | PathLike[str],
-        material: Material | Mapping[str, Material] | None = None,
+        material: Material | Mapping[str, Material],
         *,
+        scale: float = 1.0,
         rtol: float | None = None,
         mesh_size: float | None = None,
     ) -> "Section":
-        """From a DXF drawing or a mesh. A mapping gives each layer or group its material."""
+        """From a DXF drawing or a mesh. Coordinates are multiplied by `scale`.
+
+        A mapping gives each layer or group its material, and under "*" that of all others.
+        """
         from ..io.section_file import read_section
 
-        return read_section(path, material, rtol=rtol, mesh_size=mesh_size)
+        return read_section(Path(path), material, scale=scale, rtol=rtol, mesh_size=mesh_size)
 
     def moved(self, y: float = 0.0, z: float = 0.0) -> "Section":
         shift = finite_array("the shift", (y, z), (2,))
@@ -266,6 +271,12 @@ class Section:
         from ..view.sections import plot_section
 
         return plot_section(self, show, **options)
+
+    def plotter(self, show: str = "mesh") -> "pyvista.Plotter":
+        """The same pictures in pyvista; call `show` on the result."""
+        from ..view.scene import section_scene
+
+        return section_scene(self, show)
 
     def to_meshio(self) -> "meshio.Mesh":
         """The section in the plane x = 0, with its warping function."""

@@ -81,7 +81,9 @@ class Solid(Geometric):
     @cached_property
     def law(self) -> Law:
         _, warping, estimate = self._solution
-        return warping.law().denoised(1e-11 + self._outline_error, 1e-11 + (estimate or 0) / 10)
+        return warping.law().denoised(
+            1e-11 + 10 * self._outline_error, 1e-11 + (estimate or 0) / 10
+        )
 
     @cached_property
     def error_estimate(self) -> float:

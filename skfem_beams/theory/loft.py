@@ -58,7 +58,7 @@ class Loft(ABC):
     def middle(self) -> Energy:
         return self.energy(np.array(0.5))
 
-    def _bent(self, section: Section) -> Section:
+    def bent(self, section: Section) -> Section:
         """With the thick-bar law, if the axis is curved and the section has no law of its own."""
         source = section.source
         if self.curvature[1:].any() and isinstance(source, Geometric) and source.curve is STRAIGHT:
@@ -68,7 +68,7 @@ class Loft(ABC):
     def _energy_of(self, section: Section, theory: Theory) -> Energy:
         # The axis is a point of the straight section: curvature moves the shear centre a little.
         axis = section.from_centroid(self.axis)
-        return theory.energy(self._bent(section).law, axis, self.curvature)
+        return theory.energy(self.bent(section).law, axis, self.curvature)
 
     def _arm_in(self, section: Section, at: Point) -> Array:
         return section.from_centroid(at) - section.from_centroid(self.axis)
@@ -83,7 +83,7 @@ class Prism(Loft):
 
     @cached_property
     def _section(self) -> Section:
-        return self._bent(self.drawn)
+        return self.bent(self.drawn)
 
     @cached_property
     def middle(self) -> Energy:
@@ -123,7 +123,7 @@ class Tapered(Loft):
 
     def section(self, share: float) -> Section:
         taper, within = self.locate(np.array(share))
-        return self._bent(self.tapers[int(taper)].section(float(within)))
+        return self.bent(self.tapers[int(taper)].section(float(within)))
 
     def locate(self, shares: Array) -> tuple[Array, Array]:
         """The taper in which each share lies, and the share of that taper."""
@@ -162,7 +162,7 @@ class Tapered(Loft):
     @cached_property
     def _theory(self) -> Theory:
         between = [taper.section(share) for taper in self.tapers for share in self._points]
-        if self.theory.restrains_warping and len({self._bent(s).law.warps for s in between}) > 1:
+        if self.theory.restrains_warping and len({self.bent(s).law.warps for s in between}) > 1:
             return replace(self.theory, restrains_warping=False)
         return self.theory
 

@@ -1,0 +1,175 @@
+"""Arguments, exit statuses and progress."""
+
+import argparse
+import logging
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.util import find_spec
+from pathlib import Path
+
+from .. import __version__
+from ..analysis import run
+from ..analysis.refinement import progress
+from ..analysis.runner import section_dict
+from ..errors import BeamError, InputError, located, printable
+from ..io.files import write_atomically
+from ..io.results import to_json
+from ..materials import Material
+from ..sections import Section
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Returns 0 on success, 2 for bad input and 1 for an analysis that cannot succeed."""
+    options = _parser().parse_args(arguments)
+    try:
+        options.command(options)
+        sys.stdout.flush()
+    except BeamError as error:
+        _say("error", *str(error).splitlines())
+        return 2 if isinstance(error, InputError) else 1
+    except MemoryError:
+        _say("error", "out of memory; use a larger rtol, fewer divisions or fewer modes")
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        "skfem-beams",
+        description="Deflections, stresses, frequencies and buckling loads of beams and frames.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    model = commands.add_parser("run", help="run the analyses of a model file")
+    model.add_argument("file", metavar="MODEL", type=Path, help="a TOML or JSON model file")
+    model.set_defaults(command=_run)
+
+    section = commands.add_parser("section", help="give the constants of a drawing or a mesh")
+    section.add_argument(
+        "file", metavar="FILE", type=Path, help="a DXF drawing, or a mesh (.msh, .vtu, .inp)"
+    )
+    section.add_argument(
+        "--material",
+        action="append",
+        metavar="[LAYER=]E,nu[,rho]",
+        help="of one layer or group, or of all others; may be repeated (default: 1,0)",
+    )
+    section.add_argument("--scale", type=float, default=1.0, help="factor on the coordinates")
+    section.add_argument("--rtol", type=float, help="refine until the constants are this accurate")
+    section.add_argument("--mesh-size", type=float, help="mesh a drawing with cells of this length")
+    section.set_defaults(command=_section)
+
+    for command in (model, section):
+        command.add_argument("--json", action="store_true", help="print JSON in place of tables")
+        command.add_argument(
+            "--out", metavar="DIR", type=Path, help="write files and pictures there"
+        )
+    return parser
+
+
+def _run(options: argparse.Namespace) -> None:
+    _check_folder(options.out)
+    with _progress_shown():
+        results = run(options.file)
+    if options.json:
+        print(to_json(results.to_dict()))
+    else:
+        from .tables import print_results
+
+        print_results(results)
+        _say("warning", *results.warnings)
+    if options.out:
+        with _progress_shown():
+            paths = results.save(options.out)
+            if _can_draw():
+                from ..view.album import save_pictures
+
+                paths += save_pictures(results, options.out)
+        _say("note", f"wrote {len(paths)} files to {options.out}")
+
+
+def _section(options: argparse.Namespace) -> None:
+    _check_folder(options.out)
+    materials = dict(map(_material, options.material or ["1,0"]))
+    meshing = {"scale": options.scale, "rtol": options.rtol, "mesh_size": options.mesh_size}
+    section = Section.from_file(options.file, materials, **meshing)
+    with located(options.file):
+        notes = list(section.warnings)
+        text = to_json(section_dict(section) | {"warnings": notes})
+    if options.json:
+        print(text)
+    else:
+        from .tables import print_section
+
+        print_section(options.file.name, section)
+        _say("warning", *notes)
+        if not options.material:
+            _say("note", "one material with E = 1 and nu = 0 is assumed; --material gives others")
+    if options.out:
+        writers = {"section.json": lambda path: path.write_text(text + "\n")}
+        writers["section.vtu"] = section.to_meshio().write
+        for show in ("mesh", "warping") if _can_draw() else ():
+            writers[f"section-{show}.png"] = section.plot(show).savefig
+        for path in map(options.out.joinpath, writers):
+            if path.exists() and path.samefile(options.file):
+                raise InputError(f"{path}: this is the input; choose another folder")
+        for name, write in writers.items():
+            write_atomically(options.out / name, write)
+
+
+def _material(text: str) -> tuple[str, Material]:
+    layer, _, values = text.rpartition("=")
+    with located(f"--material {text}"):
+        try:
+            numbers = [float(value) for value in values.split(",")]
+        except ValueError:
+            numbers = []
+        if len(numbers) not in (2, 3):
+            raise InputError("give E,nu or E,nu,rho, such as steel=210e9,0.3,7850")
+        return layer or "*", Material(**dict(zip(("E", "nu", "rho"), numbers, strict=False)))
+
+
+def _check_folder(folder: Path | None) -> None:
+    if folder is not None and folder.exists() and not folder.is_dir():
+        raise InputError(f"--out {folder}: this is a file; name a folder")
+
+
+def _can_draw() -> bool:
+    if not (found := find_spec("matplotlib") is not None):
+        _say("note", "no pictures were drawn; for them, pip install 'skfem-beams[all]'")
+    return found
+
+
+def _say(kind: str, *lines: str) -> None:
+    for line in lines:
+        print(f"{kind}: {printable(line)}", file=sys.stderr)
+
+
+@contextmanager
+def _progress_shown() -> Iterator[None]:
+    """A spinner with the current step, if standard error is a terminal."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("reading") as status:
+
+        class Spinner(logging.Handler):
+            def emit(self, record: logging.LogRecord) -> None:
+                status.update(Text(record.getMessage()))
+
+        progress.setLevel(logging.INFO)
+        progress.addHandler(handler := Spinner())
+        try:
+            yield
+        finally:
+            progress.removeHandler(handler)

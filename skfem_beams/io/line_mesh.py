@@ -1,0 +1,53 @@
+"""A frame's geometry from a mesh of lines."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, located, unknown
+from .meshes import groups_of, read_mesh
+
+
+def frame_from_mesh(mesh: Any, /, group: str | None = None, **member_keys: Any) -> dict[str, Any]:
+    """The `nodes` and `members` tables for the lines of a mesh file or a meshio mesh.
+
+    Nodes are named by their number, from 1, and members "line1" onwards. `group` picks the lines
+    of one group of the mesh, and each member belongs to its group. A line with a middle node is
+    the circular arc through it. Other keys, such as `section`, go to every member.
+    """
+    if isinstance(mesh, str | PathLike):
+        with located(mesh):
+            return frame_from_mesh(read_mesh(Path(mesh)), group, **member_keys)
+    if taken := member_keys.keys() & {"name", "nodes", "through"}:
+        raise InputError(f"the mesh gives each member its {min(taken)}")
+    blocks = [number for number, cells in enumerate(mesh.cells) if cells.type in ("line", "line3")]
+    if not blocks:
+        raise InputError("the mesh has no lines")
+    lines = [line for block in blocks for line in mesh.cells[block].data.tolist()]
+    points = np.pad(mesh.points, ((0, 0), (0, 3 - mesh.points.shape[1]))).tolist()
+    if not all(0 <= node < len(points) for line in lines for node in line):
+        raise InputError("a line refers to a point that the mesh does not have")
+    groups = groups_of(mesh, blocks)
+    if group is not None and str(group) not in groups:
+        raise unknown("group", group, groups)
+    names = np.full(len(lines), None)
+    for name in groups if group is None else [str(group)]:
+        names[groups[name]] = name
+
+    nodes, members = {}, []
+    for number in range(len(lines)) if group is None else np.flatnonzero(groups[str(group)]):
+        start, end, *middle = lines[number]
+        own = {"name": f"line{number + 1}", "group": names[number]}
+        if middle:
+            # Abaqus lists the middle node second, the other formats last.
+            a, b, c = (np.array(points[node]) for node in lines[number])
+            if abs(np.linalg.norm(b - a) - np.linalg.norm(c - b)) < abs(
+                np.linalg.norm(c - a) - np.linalg.norm(c - b)
+            ):
+                end, middle = middle[0], [end]
+            own["through"] = points[middle[0]]
+        nodes |= {str(node + 1): points[node] for node in (start, end)}
+        members.append(own | {"nodes": [str(start + 1), str(end + 1)]} | member_keys)
+    return {"nodes": nodes, "members": members}

@@ -1,0 +1,103 @@
+"""A section from a DXF drawing or from a mesh."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, finite_array, located, positive
+from ..materials import Material, check_material
+from ..numerics import Array
+from ..sections import Section
+from ..sections.cells import CellBlock, as_triangles
+from ..sections.contours import regions_from_curves
+from ..sections.solid import Drawn, Meshed
+from .dxf import read_curves
+from .meshes import groups_of, read_mesh
+
+ANY_OTHER = "*"
+_CELLS = ("triangle", "triangle6", "quad", "quad8", "quad9")
+
+
+def read_section(
+    path: Path,
+    material: Material | Mapping[str, Material],
+    *,
+    scale: float,
+    rtol: float | None,
+    mesh_size: float | None,
+) -> Section:
+    given = material if isinstance(material, Mapping) else {ANY_OTHER: material}
+    materials = {_folded(name): check_material(own) for name, own in given.items()}
+    with located(path):
+        scale = positive("scale", scale)
+        if path.suffix.lower() == ".dxf":
+            curves = [
+                (_of_layer(layer, materials), scale * own) for layer, own in read_curves(path)
+            ]
+            return Section(Drawn.checked(regions_from_curves(curves), rtol, mesh_size))
+        if mesh_size is not None:
+            raise InputError("a mesh is used as it is; give rtol to refine it, not mesh_size")
+        mesh = read_mesh(path)
+        blocks = _surface_blocks(mesh)
+        sizes = [len(mesh.cells[block]) for block in blocks]
+        labels = _labels(groups_of(mesh, blocks), sum(sizes), list(materials))
+        parts = zip(blocks, np.split(labels, np.cumsum(sizes)[:-1]), strict=True)
+        cells = [CellBlock(mesh.cells[block].data.astype(int), own) for block, own in parts]
+        triangles = as_triangles(scale * _in_plane(mesh.points), cells, tuple(materials.values()))
+        return Section(Meshed(given=triangles, rtol=rtol))
+
+
+def _folded(name: object) -> str:
+    return str(name).strip().casefold()
+
+
+def _of_layer(layer: str, materials: Mapping[str, Material]) -> Material:
+    for name in (_folded(layer), ANY_OTHER):
+        if name in materials:
+            return materials[name]
+    raise _unnamed(f"layer {layer!r}", materials)
+
+
+def _unnamed(what: str, names: Iterable[str]) -> InputError:
+    known = ", ".join(names) or "none is defined"
+    return InputError(f"{what} is named after no material ({known}); give the section a material")
+
+
+def _surface_blocks(mesh: Any) -> list[int]:
+    for cells in mesh.cells:
+        if cells.dim > 1 and cells.type not in _CELLS:
+            raise InputError(
+                f"the mesh has {cells.type} cells; a section takes {', '.join(_CELLS)}"
+            )
+    blocks = [number for number, cells in enumerate(mesh.cells) if cells.dim == 2 and len(cells)]
+    if not blocks:
+        raise InputError("the mesh has no triangles or quadrilaterals")
+    return blocks
+
+
+def _labels(groups: Mapping[str, Array], count: int, names: list[str]) -> Array:
+    labels = np.full(count, -1)
+    for group, inside in groups.items():
+        if _folded(group) in names:
+            if (labels[inside] >= 0).any():
+                raise InputError(f"cells of group {group!r} are also in another material's group")
+            labels[inside] = names.index(_folded(group))
+    if ANY_OTHER in names:
+        labels[labels < 0] = names.index(ANY_OTHER)
+    for cell in np.flatnonzero(labels < 0):
+        own = [repr(group) for group, inside in groups.items() if inside[cell]]
+        raise _unnamed(f"the group of cell {cell} ({', '.join(own) or 'it has none'})", names)
+    return labels
+
+
+def _in_plane(points: Array) -> Array:
+    """The two coordinates that vary, in their order."""
+    points = finite_array("the mesh's points", points, (None, None))
+    if points.shape[1] == 2:
+        return points
+    extent = np.ptp(points, axis=0)
+    if extent.min() > 1e-9 * extent.max():
+        raise InputError("the mesh must lie in a plane of constant x, y or z")
+    return np.delete(points, 2 - extent[::-1].argmin(), axis=1)

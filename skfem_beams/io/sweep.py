@@ -1,0 +1,115 @@
+"""A deformed frame as points in space: along its axes, and all over its swept sections."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..analysis import StaticResult
+from ..analysis.deformation import Deformation
+from ..numerics import Array, apply
+from ..sections.law import in_space
+from ..sections.source import Geometric
+from ..theory.loft import Tapered
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Members with one pattern of points in their sections. Arrays are (member, station, point)."""
+
+    members: Array
+    shares: Array
+    triangles: Array | None
+    """Anticlockwise cells on the points of a section; None if the only point is the axis."""
+    points: Array
+    displacement: Array
+    rotation: Array
+    warping: Array
+    """The part of the axial displacement that is warping."""
+    stress: Array | None
+
+
+def station_count(deformation: Deformation) -> int:
+    return int(np.clip(2000 // max(len(deformation.system.frame.names), 1), 4, 40)) // 2 * 2 + 1
+
+
+def along_axes(deformation: Deformation, members: Array | None = None) -> Sweep:
+    if members is None:
+        members = np.arange(len(deformation.system.frame.names))
+    shares = np.linspace(0, 1, station_count(deformation))
+    return _swept(deformation, members, shares, np.zeros((1, 1, 2)), np.zeros((1, 1)), None, None)
+
+
+def over_sections(deformation: Deformation) -> Iterator[Sweep]:
+    """Members whose sections have no geometry appear as their axes."""
+    frame, count = deformation.system.frame, station_count(deformation)
+    for number, loft in enumerate(frame.lofts):
+        members = np.flatnonzero(frame.loft_of == number)
+        if not isinstance(shape := loft.section(0).source, Geometric):
+            yield along_axes(deformation, members)
+        elif not isinstance(loft, Tapered):
+            points, triangles = shape.skeleton(shape)
+            fields = shape.fields_at(points, strict=False)
+            arms, shares = points + loft.arm((0, 0), np.zeros((1, 1))), np.linspace(0, 1, count)
+            yield _swept(
+                deformation,
+                members,
+                shares,
+                arms,
+                fields.omega[None],
+                triangles,
+                fields.stress[None],
+            )
+        else:
+            within = np.linspace(0, 1, min(count, 17))  # each station is a section to solve
+            for taper, start, end in zip(loft.tapers, loft.shares, loft.shares[1:], strict=False):
+                shape = taper.start.shape("a solid")
+                first, triangles = shape.skeleton(shape)
+                points = first + within[:, None, None] * (
+                    shape.skeleton(taper.end.shape("a solid"))[0] - first
+                )
+                sections = (loft.bent(taper.section(share)).shape("a solid") for share in within)
+                found = [
+                    s.fields_at(own, strict=False) for s, own in zip(sections, points, strict=True)
+                ]
+                _, omega, stress = map(np.array, zip(*found, strict=True))
+                shares = start + (end - start) * within
+                arms = points + loft.arm((0, 0), shares[:, None])
+                yield _swept(deformation, members, shares, arms, omega, triangles, stress)
+
+
+def visible_scale(sweeps: list[Sweep]) -> float:
+    """A factor on the displacements that shows them without distorting the sections."""
+    size = np.linalg.norm(np.ptp(np.concatenate([s.points.reshape(-1, 3) for s in sweeps]), axis=0))
+    moved = max(np.linalg.norm(sweep.displacement, axis=-1).max() for sweep in sweeps) / size
+    turned = max(np.abs(s.rotation).max() * (s.triangles is not None) for s in sweeps)
+    largest = max(moved / 0.06, turned / 0.6)
+    return float(f"{1 / largest:.2g}") if largest else 1.0
+
+
+def _swept(
+    deformation: Deformation,
+    members: Array,
+    shares: Array,
+    arms: Array,
+    omega: Array,
+    triangles: Array | None,
+    unit_stress: Array | None,
+) -> Sweep:
+    """`arms`, `omega` and `unit_stress` are by (station, point)."""
+    member, before = members[:, None], shares == shares[-1]
+    axes, origin = deformation.system.frame.lines.at(member, shares)
+    motion, arm = deformation.motion.at(member, shares, before)[:, :, None], in_space(arms)
+    warping = omega * motion[..., 6]
+    local = motion[..., :3] + np.cross(motion[..., 3:6], arm) + warping[..., None] * [1, 0, 0]
+    stress = None
+    if unit_stress is not None and isinstance(deformation, StaticResult):
+        stress = apply(unit_stress, deformation.section_loads(member, shares, before)[:, :, None])
+    if triangles is not None:
+        a, b, c = (arms[0] @ [1, 1j])[triangles.T]
+        triangles = np.where(
+            (((b - a).conj() * (c - a)).imag > 0)[:, None], triangles, triangles[:, ::-1]
+        )
+    rotation = np.broadcast_to(motion[..., 3:6] @ axes.mT, local.shape)
+    points = origin[:, :, None] + arm @ axes.mT
+    return Sweep(members, shares, triangles, points, local @ axes.mT, rotation, warping, stress)

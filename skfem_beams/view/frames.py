@@ -1,0 +1,197 @@
+"""Pictures of a frame: the model, its deformed shapes, and its force diagrams."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ..analysis import EnvelopeResult, Mode, StaticResult
+from ..analysis.deformation import Deformation
+from ..analysis.records import Record
+from ..analysis.static import MEMBER_FORCES
+from ..errors import InputError, finite, unknown
+from ..io.sweep import along_axes, over_sections, visible_scale
+from ..model import Model
+from ..model.cases import Case
+from ..model.frame import Frame
+from ..model.loading import Loading
+from ..numerics import Array, apply
+from ..sections.stresses import von_mises
+from .canvas import BLUE, FAINT, GREEN, INK, RED, Canvas
+from .solids import paint
+
+_MAX_LABELS = 30
+
+
+def plot_model(model: Model, case: Case, **options: Any) -> Any:
+    system, frame = next(model.systems()), model.frame
+    loading, division = Loading(system, model.cases.factors(case)), system.division
+    axes, stations = frame.lines.at(division.station_member, division.station_share)
+    hubs = model.cases.hubs.joint
+    places = np.vstack([frame.points[hubs], stations])
+    to_global = np.concatenate([np.tile(np.eye(3), (len(hubs), 1, 1)), axes])
+    forces, moments = (apply(to_global, loading.point[:, part]) for part in (slice(3), slice(3, 6)))
+
+    tips, lines = [np.zeros((0, 3))], [np.zeros((0, 3))]
+    for batch in system.batches:
+        within = (np.arange(count := 8 if len(division.member) < 20 else 3) + 0.5) / count
+        shares = division.shares(batch.elements, within)
+        axes, points = frame.lines.at(division.member[batch.elements, None], shares)
+        load = batch.segments.rule.interpolation(within) @ loading.line[batch.points, :3]
+        tips.append(points.reshape(-1, 3))
+        lines.append(apply(axes, load).reshape(-1, 3))
+    arrows = [
+        (places, 0.14 * _relative(forces), RED, 0.004),
+        (np.concatenate(tips), 0.06 * _relative(np.concatenate(lines)), RED, 0.002),
+    ]
+    shown = np.vstack(
+        [_outlines(frame).reshape(-1, 3), *(at - frame.size * v for at, v, *_ in arrows)]
+    )
+    canvas = Canvas(shown, "model" if case is None else f"model, case {case}", **options)
+    _draw_members(canvas, frame, INK, 1.6)
+    for at, vectors, colour, width in arrows:
+        if (acting := np.linalg.norm(vectors, axis=1) > 1e-4).any():
+            canvas.arrows(at[acting], frame.size * vectors[acting], colour, width)
+    turned = np.linalg.norm(_relative(moments), axis=1) > 1e-6
+    canvas.marks(places[turned], marker=r"$\circlearrowleft$", color=RED, ms=16, mew=0.1)
+    _draw_supports(canvas, model)
+    for name, point in zip(frame.joint_names, frame.points, strict=True):
+        if len(frame.points) <= _MAX_LABELS:
+            canvas.label(point, name)
+    return canvas.figure
+
+
+def plot_deformation(
+    shape: Deformation, show: str, scale: float | None = None, **options: Any
+) -> Any:
+    frame = shape.system.frame
+    if not frame.names:
+        raise InputError("the model has no members to show")
+    if isinstance(shape, StaticResult) and show in MEMBER_FORCES:
+        return _diagram(shape.model, [shape.members], show, show, **options)
+    if show not in ("shape", "solid"):
+        raise unknown(
+            "picture", show, ["shape", "solid", *MEMBER_FORCES * isinstance(shape, StaticResult)]
+        )
+    sweeps = list(over_sections(shape)) if show == "solid" else [along_axes(shape)]
+    scale = visible_scale(sweeps) if scale is None else finite("scale", scale)
+    title = f"{shape.title}: {shape.kind}" if isinstance(shape, Mode) else f"deformed, × {scale:g}"
+    moved = [sweep.points + scale * sweep.displacement for sweep in sweeps]
+    shown = np.vstack([part.reshape(-1, 3) for part in (*moved, _outlines(frame))])
+    canvas = Canvas(shown, title, **options)
+    _draw_members(canvas, frame, FAINT, 0.8)
+
+    solids = [sweep for sweep in sweeps if sweep.triangles is not None]
+    for sweep, points in zip(sweeps, moved, strict=True):
+        if sweep.triangles is None:
+            canvas.lines(
+                points[:, :, 0], color=BLUE, linewidths=1.8 if len(frame.names) < 200 else 0.6
+            )
+    if stresses := [von_mises(sweep.stress) for sweep in solids if sweep.stress is not None]:
+        paint(canvas, solids, scale, stresses, "von Mises stress")
+    elif solids:
+        sizes = [np.linalg.norm(sweep.displacement, axis=-1) for sweep in solids]
+        paint(
+            canvas,
+            solids,
+            scale,
+            [size / (max(map(np.max, sizes)) or 1) for size in sizes],
+            "displacement, relative",
+        )
+    return canvas.figure
+
+
+def plot_envelope(result: EnvelopeResult, show: str, **options: Any) -> Any:
+    if show not in MEMBER_FORCES:
+        raise unknown("member force", show, MEMBER_FORCES)
+    curves = [result.min.members, result.max.members]
+    return _diagram(result.model, curves, show, f"envelope of {show}", **options)
+
+
+def _diagram(
+    model: Model, curves: Sequence[Mapping[str, Record]], name: str, title: str, **options: Any
+) -> Any:
+    """Moments are drawn on the side that they stretch. Blue is positive, red negative."""
+    frame = model.frame
+    records = [(number, own[member]) for own in curves for number, member in enumerate(frame.names)]
+    largest = max(np.abs(record[name]).max() for _, record in records)
+    height = min(0.12 * frame.size, 0.35 * frame.lines.length.max()) / (largest or 1)
+    side = {"Vy": [0, 1, 0], "Mz": [0, -1, 0]}.get(
+        name, [0, 1, 0] if frame.plane == "xy" else [0, 0, 1]
+    )
+    bases, offsets, values = [], [], [record[name] for _, record in records]
+    for member, record in records:
+        axes, points = frame.lines.at(np.array(member), record.x / frame.lines.length[member])
+        bases.append(points)
+        offsets.append(height * record[name][:, None] * (axes @ side))
+
+    tops = [base + offset for base, offset in zip(bases, offsets, strict=True)]
+    canvas = Canvas(np.vstack(bases + tops), title, **options)
+    for sign, colour in ((1, BLUE), (-1, RED)):
+        parts = zip(bases, offsets, values, strict=True)
+        areas = [np.vstack([b + o * (sign * v > 0)[:, None], b[::-1]]) for b, o, v in parts]
+        canvas.polygons(areas, facecolors=colour, alpha=0.3, linewidths=0)
+    canvas.lines(tops, color=INK, linewidths=0.6)
+    _draw_members(canvas, frame, INK, 1.4)
+
+    extremes = [
+        (v[i], top[i])
+        for v, top in zip(values, tops, strict=True)
+        for i in {v.argmin(), v.argmax()}
+    ]
+    labelled = np.full((1, 2), np.inf)
+    for value, point in sorted(extremes, key=lambda extreme: -abs(extreme[0]))[:_MAX_LABELS]:
+        apart = np.linalg.norm(labelled - point @ canvas.plane, axis=1).min() > 0.06 * canvas.size
+        if apart and abs(value) > 0.02 * largest:
+            canvas.label(
+                point,
+                f"{value:.4g}",
+                (3, 3),
+                bbox={"fc": "w", "ec": "none", "alpha": 0.7, "pad": 1},
+            )
+            labelled = np.vstack([labelled, point @ canvas.plane])
+    return canvas.figure
+
+
+def _outlines(frame: Frame) -> Array:
+    """(member, point, 3) from joint to joint, through any rigid offsets."""
+    shares = np.linspace(0, 1, 33 if frame.lines.curvature.any() else 2)
+    axis, joints = (
+        frame.lines.at(np.arange(len(frame.names))[:, None], shares)[1],
+        frame.points[frame.ends],
+    )
+    return np.concatenate([joints[:, :1], axis, joints[:, 1:]], axis=1)
+
+
+def _draw_members(canvas: Canvas, frame: Frame, colour: str, width: float) -> None:
+    canvas.lines(
+        _outlines(frame),
+        color=colour,
+        linewidths=width if len(frame.names) < 200 else 0.4,
+        zorder=1,
+    )
+
+
+def _draw_supports(canvas: Canvas, model: Model) -> None:
+    """Squares for clamps, triangles for other supports, dashes along a restraint, rings at hinges."""
+    frame, supports = model.frame, model.cases.supports
+    held = np.bincount(model.cases.hubs.joint[supports.ties.place], minlength=len(frame.points))
+    for marker, chosen in (("s", held >= 6), (6, (held > 0) & (held < 6))):
+        canvas.marks(
+            frame.points[chosen], marker=marker, color=GREEN, ms=9 if marker == "s" else 12
+        )
+    railed = np.array([len(rails) > 3 * bool(frame.plane) for rails in supports.rails])[
+        supports.rails_of
+    ]
+    canvas.lines(
+        _outlines(frame)[railed], color=GREEN, linewidths=6, linestyles=[(0, (0.3, 1))], zorder=0
+    )
+    member, end = np.nonzero(frame.released[..., :6].any(axis=-1) | frame.truss[:, None])
+    inset = np.minimum(0.015 * frame.size / frame.lines.length[member], 0.2)
+    canvas.marks(
+        frame.lines.at(member, np.abs(end - inset))[1], marker="o", mfc="w", color=INK, ms=4
+    )
+
+
+def _relative(vectors: Array) -> Array:
+    return vectors / (np.linalg.norm(vectors, axis=1).max(initial=0) or 1)

@@ -1,0 +1,32 @@
+"""Meshes for pyvista."""
+
+from typing import Any
+
+from ..errors import needed, unknown
+
+
+def to_pyvista(mesh: Any) -> Any:
+    """The grid of a meshio mesh, set to show its most telling field."""
+    grid = needed("pyvista", "this conversion").from_meshio(mesh)
+    for name in ("von_mises", "displacement", "warping"):
+        if name in grid.point_data:
+            grid.set_active_scalars(name)
+            break
+    return grid
+
+
+def section_scene(section: Any, show: str) -> Any:
+    """A plotter that looks along −x at the section's "mesh" or "warping", with its centres."""
+    if show not in ("mesh", "warping"):
+        raise unknown("picture", show, ("mesh", "warping"))
+    plotter = needed("pyvista", "this picture").Plotter()
+    style = (
+        {"scalars": "warping", "cmap": "coolwarm"} if show == "warping" else {"color": "#d5dde6"}
+    )
+    plotter.add_mesh(section.to_pyvista(), show_edges=show == "mesh", lighting=False, **style)
+    centres = [(0.0, *section.centroid), (0.0, *section.shear_centre)]
+    plotter.add_point_labels(
+        centres, ["centroid", "shear centre"], always_visible=True, point_color="red"
+    )
+    plotter.view_yz()
+    return plotter
