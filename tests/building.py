@@ -60,3 +60,37 @@ def close(found, expected, rtol, floor=0.0):
     """Entry by entry; `floor` is the share of the largest entry that counts as zero."""
     atol = floor * np.abs(expected).max(initial=0)
     np.testing.assert_allclose(found, expected, rtol=rtol, atol=atol)
+
+
+def random_frame(seed, section=None, extras=True):
+    """The tables of a sound space frame with loads, and with `extras` every kind of joint."""
+    random = np.random.default_rng(seed)
+    corners = np.array([[0, 0, 0], [4, 0, 0], [0, 4, 0], [0, 0, 3], [4, 0, 3], [2, 4, 3]])
+    points = corners + random.uniform(-0.6, 0.6, corners.shape)
+    nodes = dict(zip("ABCDEF", points, strict=True))
+    members = [
+        {
+            "name": ends,
+            "nodes": list(ends),
+            "section": section or lopsided(),
+            "up": random.normal(size=3),
+        }
+        for ends in ("AD", "BE", "CF", "DE", "EF", "FD")
+    ]
+    supports = [{"node": "A", "hold": "clamped"}, {"node": ["B", "C"], "hold": "pinned"}]
+    loads = [
+        {"node": "E", "force": 1e3 * random.normal(size=3), "moment": 1e2 * random.normal(size=3)},
+        {"member": "DE", "line_force": 3e2 * random.normal(size=3)},
+        {"member": "FD", "position": 1.3, "force": 1e3 * random.normal(size=3)},
+    ]
+    if extras:
+        members[1]["offsets"] = {"end": 0.1 * random.normal(size=3)}
+        members[3] |= {
+            "releases": {"end": ["ry", "warp"]},
+            "springs": {"start": {"rz": 1e5, "uy": 1e7}},
+        }
+        members[4]["through"] = (points[4] + points[5]) / 2 + random.uniform(0.2, 0.4, 3)
+        members[5]["axis"] = 0.05 * random.normal(size=2)
+        members.append({"name": "AE", "nodes": ["A", "E"], "section": lopsided(), "truss": True})
+        loads[1]["at"] = loads[2]["at"] = [0.02, 0.1]
+    return {"nodes": nodes, "members": members, "supports": supports, "loads": loads}

@@ -188,7 +188,7 @@ def change_of_equilibrium(coarse: Equilibrium, fine: Equilibrium) -> float:
         sizes = np.abs(new).max(axis=(0, 1))
         scale = sizes + 1e-3 * sizes.max() + 1e-8 * floor
         changes.append(np.max(np.abs(new - old).max(axis=(0, 1)) / np.where(scale > 0, scale, 1)))
-    return float(max(changes))
+    return float(max(changes) + division.unseen)
 
 
 def doubts(solution: Equilibrium) -> tuple[str, ...]:

@@ -45,7 +45,8 @@ def frame_grid(deformation: Deformation, solid: bool, scale: float | None) -> me
     blocks: dict[str, list[tuple[Array, Array]]] = {}
     for sweep, first in zip(sweeps, np.cumsum([0, *sizes]), strict=False):
         numbers = first + np.arange(sweep.warping.size).reshape(sweep.warping.shape)
-        layers = numbers[..., [[0]] if sweep.triangles is None else sweep.triangles]
+        # meshio turns a wedge over as it writes it, so VTK finds these the right way up.
+        layers = numbers[..., [[0]] if sweep.triangles is None else sweep.triangles[:, ::-1]]
         cells = np.concatenate([layers[:, :-1], layers[:, 1:]], axis=-1).reshape(
             -1, 2 * layers.shape[-1]
         )

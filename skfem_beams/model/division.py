@@ -1,6 +1,6 @@
 """Members cut into elements: at loads, within boundary layers, and ever finer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import EllipsisType
 
@@ -13,8 +13,7 @@ from .cases import Cases
 from .frame import COINCIDENT, Frame
 from .supports import Rail
 
-# Cuts in a layer that decays as exp(−x), placed so that one degree resolves all of its pieces.
-_LAYER_CUTS = np.array([3.0, 13.0])
+_MAX_LAYER_CUTS = 24
 _SHORT = 1e-2
 
 
@@ -24,6 +23,8 @@ class Division:
 
     station_member: Array
     station_share: Array
+    unseen: float = 0.0
+    """What is left of a boundary layer past its last cut, where no polynomial can see it."""
 
     @classmethod
     def at(cls, member: Array, share: Array) -> "Division":
@@ -76,10 +77,13 @@ class Division:
         ends = self.end_stations[member]
         return np.clip(station, ends[..., 0], ends[..., 1] - 1) - member
 
+    def joined(self, member: Array, share: Array) -> "Division":
+        return self.at(np.append(self.station_member, member), np.append(self.station_share, share))
+
     def with_cuts(self, element: Array, within: Array) -> "Division":
-        shares = self.start[element] + within * self.extent[element]
-        members = np.append(self.station_member, self.member[element])
-        return Division.at(members, np.append(self.station_share, shares))
+        return self.joined(
+            self.member[element], self.start[element] + within * self.extent[element]
+        )
 
     def split(self, parts: Array) -> "Division":
         """Each element cut into equal `parts`."""
@@ -95,48 +99,46 @@ def refinable(frame: Frame) -> Array:
     return np.array([member.divisions is None for member in frame.members], bool) & ~frame.truss
 
 
-def first_division(cases: Cases) -> Division:
+def first_division(cases: Cases, rtol: float) -> Division:
     """Cuts at every load of any case, so that one factorisation serves all cases."""
-    frame, supports = cases.frame, cases.supports
-    free = refinable(frame)
-    parts = np.where(frame.truss, 1, [member.divisions or 1 for member in frame.members]).astype(
-        int
-    )
+    frame, free = cases.frame, refinable(cases.frame)
+    parts = np.where(frame.truss, 1, [own.divisions or 1 for own in frame.members]).astype(int)
     member = np.repeat(np.arange(len(parts)), parts + 1)
-    cuts = [(member, ranks(parts + 1) / parts[member]), cases.breaks()]
-    for number, loft in enumerate(frame.lofts):
-        if len(loft.seams):
-            for own in np.flatnonzero((frame.loft_of == number) & ~frame.truss):
-                cuts.append((np.full(len(loft.kinks), own), loft.kinks))
-    division = Division.at(*map(np.concatenate, zip(*cuts, strict=True)))
+    division = Division.at(member, ranks(parts + 1) / parts[member]).joined(*cases.breaks())
+    division = division.joined(*_of_lofts(frame, "kinks", ~frame.truss))
 
-    kinds, kind = np.unique(frame.loft_of + 1j * supports.rails_of, return_inverse=True)
-    layers = [
-        _layer_cuts(frame.lofts[int(k.real)].middle, supports.rails[int(k.imag)]) for k in kinds
-    ]
-    table = np.full((len(layers), max(map(len, layers), default=0)), np.inf)
-    for row, own in zip(table, layers, strict=True):
-        row[: len(own)] = own
-    length = frame.lines.length[division.member] * division.extent
-    within = table[kind[division.member]] / length[:, None]
-    wanted = (within < 0.4) & (within * division.extent[:, None] > 100 * COINCIDENT)
-    element, cut = np.nonzero(wanted & free[division.member, None])
-    within = within[element, cut]
+    element, within = _in_layers(cases, division, depth=np.log(30 / rtol))
     division = division.with_cuts(np.tile(element, 2), np.append(within, 1 - within))
-
-    cuts = [(division.station_member, division.station_share)]
-    cuts += [
-        (np.full(len(loft.seams), own), loft.seams)
-        for number, loft in enumerate(frame.lofts)
-        if len(loft.seams)
-        for own in np.flatnonzero((frame.loft_of == number) & free)
-    ]
-    division = Division.at(*map(np.concatenate, zip(*cuts, strict=True)))
+    division = division.joined(*_of_lofts(frame, "seams", free))
     turn = np.linalg.norm(frame.lines.curvature, axis=1) * frame.lines.length * free
-    return division.split(1 + (turn[division.member] * division.extent / 1.6).astype(int))
+    division = division.split(1 + (turn[division.member] * division.extent / 1.6).astype(int))
+    return replace(division, unseen=rtol / 30 if len(element) else 0.0)
 
 
-def _layer_cuts(energy: Energy, rails: tuple[Rail, ...]) -> list[float]:
+def _of_lofts(frame: Frame, name: str, wanted: Array) -> tuple[Array, Array]:
+    """Members and shares of the kinks or the seams of their tapers."""
+    shares = [getattr(loft, name) for loft in frame.lofts]
+    counts = np.array([len(own) for own in shares], int)
+    member = np.repeat(np.arange(len(wanted)), own := counts[frame.loft_of] * wanted)
+    first = (np.cumsum(counts) - counts)[frame.loft_of[member]]
+    return member, np.concatenate([np.zeros(0), *shares])[first + ranks(own)]
+
+
+def _in_layers(cases: Cases, division: Division, depth: float) -> tuple[Array, Array]:
+    """Elements and the shares of them at which to cut, from either end, in boundary layers."""
+    frame, supports = cases.frame, cases.supports
+    kinds, kind = np.unique(frame.loft_of + 1j * supports.rails_of, return_inverse=True)
+    table = np.full((len(kinds), _MAX_LAYER_CUTS), np.inf)
+    for row, own in zip(table, kinds, strict=True):
+        cuts = _layer_cuts(frame.lofts[int(own.real)].middle, supports.rails[int(own.imag)], depth)
+        row[: len(cuts)] = cuts[:_MAX_LAYER_CUTS]
+    shares = table[kind[division.member]] / frame.lines.length[division.member, None]
+    within = shares / division.extent[:, None]
+    wanted = (within < 0.4) & (shares > 100 * COINCIDENT) & refinable(frame)[division.member, None]
+    return np.nonzero(wanted)[0], within[wanted]
+
+
+def _layer_cuts(energy: Energy, rails: tuple[Rail, ...], depth: float) -> list[float]:
     """Distances from an end or a load at which to cut, for each effect that decays from there."""
     stiffness, compliance = np.diag(energy.stiffness), np.diag(energy.compliance)
     decays = [np.sqrt(stiffness[B] * (compliance[TSV] + compliance[TW]))]
@@ -148,8 +150,8 @@ def _layer_cuts(energy: Energy, rails: tuple[Rail, ...]) -> list[float]:
             decays.append(np.sqrt(stiffness[TSV] / spring))
         elif energy.warps or at is not None:
             decays += [np.sqrt(stiffness[m] * compliance[v]) for m, v in ((MY, VZ), (MZ, VY))]
-    cuts = [0.0]
-    for distance in np.sort(np.outer(decays, _LAYER_CUTS).ravel()):
-        if distance > 2.5 * cuts[-1]:
+    cuts = [np.inf]
+    for distance in np.sort(np.outer(decays, [3, 10, depth]).ravel())[::-1]:
+        if 0 < distance < cuts[-1] / 1.8:
             cuts.append(distance)
-    return cuts[1:]
+    return cuts[:0:-1]

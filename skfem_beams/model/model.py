@@ -110,7 +110,11 @@ class Model:
             raise InputError("an analysis needs nodes and members")
         free = refinable(frame)
         given = np.array([member.enrichment or 0 for member in frame.members], int) * ~frame.truss
-        division = coarse = self._systems[0].coarse if self._systems else first_division(self.cases)
+        division = coarse = (
+            self._systems[0].coarse
+            if self._systems
+            else first_division(self.cases, self.options.rtol)
+        )
         most = given[free].max(initial=0)
         degrees = [degree for degree in self.element.degrees if degree >= most] or [most]
         for level in count():

@@ -46,6 +46,9 @@ class _Boundary:
         corners = np.flatnonzero(~smooth)
         first, last = (ends[drawn[corners[:-1]]] for ends in (corners[:-1], corners[1:]))
 
+        # The flat parts of an oval need more sides than their turn alone would give them.
+        shorter = np.pad(np.minimum(np.abs(sides[1:]), np.abs(sides[:-1])), 1)
+        turn = np.maximum(turn, np.cbrt(turn * (shorter / 0.35) ** 2))
         turned = np.cumsum(turn * smooth) + 1e-6 * self.length  # rises on straight sides too
         total = turned[last] - turned[first]
         counts = np.ceil(total / max_turn).astype(int)
@@ -55,15 +58,24 @@ class _Boundary:
         return self.length[np.interp(knots, turned, np.arange(len(turned))).round().astype(int)]
 
     def bulges(self, spans: Array) -> Array:
-        """Offset of each chord's middle that gives its parabola the area of the true curve."""
+        """Offset of each chord's middle that gives its parabola the area of the true curve,
+        and that area's position along the chord."""
         start, end = self.at(spans).T
         inner_first = np.searchsorted(self.length, spans[:, 0], side="right")
         counts = np.maximum(np.searchsorted(self.length, spans[:, 1]) - inner_first, 0)
         span = np.repeat(np.arange(len(spans)), counts)
         vertex = inner_first[span] + ranks(counts)
         following = np.where(ranks(counts) + 1 < counts[span], self.points[vertex + 1], end[span])
-        swept = ((self.points[vertex] - start[span]).conj() * (following - start[span])).imag / 2
-        return -1.5j * np.bincount(span, swept, len(spans)) / (end - start).conj()
+        a, b = (
+            (corner - start[span]) / (end - start)[span]
+            for corner in (self.points[vertex], following)
+        )
+        swept = (a.conj() * b).imag / 2
+        area = np.bincount(span, swept, len(spans))
+        moment = np.bincount(span, swept * ((a + b).real / 3 - 0.5), len(spans))
+        reach = np.minimum(8 * np.abs(area), 0.1)  # a side that is nearly straight stays even
+        along = np.clip(2.5 * moment / np.where(area == 0, 1, area), -reach, reach)
+        return (along - 1.5j * area) * (end - start)
 
 
 def triangulate(layout: Layout, mesh_size: float | None, rtol: float) -> Triangles:
@@ -77,7 +89,7 @@ def triangulate(layout: Layout, mesh_size: float | None, rtol: float) -> Triangl
 
     boundary = _Boundary.of(layout)
     # The constants are off by about the sixth power of the angle that a side spans.
-    spans = boundary.spans(min(np.pi / 12, 0.9 * rtol ** (1 / 6)) * (1 + 1e-3))
+    spans = boundary.spans(min(np.pi / 12, 0.8 * rtol ** (1 / 6)) * (1 + 1e-3))
     spans = _kept_apart(boundary, spans[spans[:, 0] < spans[:, 1]])
     for _ in range(6):
         vertices, corners, labels, pieces = _delaunay(layout, boundary.at(spans), largest)
@@ -110,7 +122,7 @@ def _kept_apart(boundary: _Boundary, spans: Array) -> Array:
     for _ in range(10):
         ends = boundary.at(spans)
         chords = shapely.linestrings(ends.real, ends.imag)
-        sag = np.abs(boundary.bulges(spans))
+        sag = np.abs((boundary.bulges(spans) * np.sign(np.diff(ends)[:, 0]).conj()).imag)
         own, other = shapely.STRtree(chords).query(chords, "dwithin", distance=4 * sag)
         apart = (np.abs(ends[own, :, None] - ends[other, None, :]) > 1e-12).all(axis=(1, 2))
         crowded = own[apart & (sag[own] > 1e-7)]

@@ -26,6 +26,8 @@ from .triangles import REFERENCE_NODES, SIDES, Triangles
 from .warping import Warping
 
 DEFAULT_RTOL = 1e-3
+_CW_PER_MOMENT = 4  # Cw feels a fault in the outline more than a second moment does
+_FACETS = 5e-7  # what the dense polylines that stand for curves cost
 _COARSE = 1e-2  # a mesh that was not refined to a tolerance is reported beyond this error
 
 
@@ -90,7 +92,8 @@ class Solid(Geometric):
         triangles, warping, estimate = self._solution
         if estimate is None:
             estimate = accuracy.cell_errors(triangles, warping).sum(axis=1).max()
-        return float(max(estimate, self._outline_error))
+        of_curves = _CW_PER_MOMENT * self._outline_error + _FACETS * (self._outline_error > 1e-12)
+        return float(max(estimate, of_curves))
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -213,9 +213,9 @@ class Tapered(Loft):
             slopes = chebyshev.chebval(2 * self._points - 1, chebyshev.chebder(drift)).T
             slopes *= 2 / (length * (high - low))
             added = list(map(taper.slope_stiffness, shares, [length] * len(shares), slopes))
-            kept = np.isin(np.arange(8), energy.flexible)
-            energy = replace(
-                energy, stiffness=energy.stiffness + np.array(added) * outer(kept, kept)
-            )
+            # A mesh is never quite symmetric, and its noise must not couple what is uncoupled.
+            real = np.abs(added).max(axis=0) > self._tolerance / 10 * outer(diagonal, diagonal)
+            kept = real & (outer(diagonal, diagonal) > 0)
+            energy = replace(energy, stiffness=energy.stiffness + np.array(added) * kept)
         series = energy.mapped(lambda array: np.tensordot(self._to_series, array, 1))
         return [_Piece(start + (end - start) * low, start + (end - start) * high, sections, series)]

@@ -9,7 +9,7 @@ from ..errors import finite_array, needed
 from ..numerics import Array
 
 INK, FAINT, BLUE, RED, GREEN = "#20252b", "#b4bac2", "#2166ac", "#c8372d", "#2e7d4f"
-_OBLIQUE = (-52.0, 22.0)
+_OBLIQUE = (-33.0, 22.0)
 _FACE_ON = {1: (-90.0, 0.0), 2: (-90.0, 90.0), 0: (0.0, 0.0)}
 
 

@@ -141,11 +141,12 @@ def _diagram(
     ]
     labelled = np.full((1, 2), np.inf)
     for value, point in sorted(extremes, key=lambda extreme: -abs(extreme[0]))[:_MAX_LABELS]:
-        apart = np.linalg.norm(labelled - point @ canvas.plane, axis=1).min() > 0.06 * canvas.size
+        gaps = np.abs(labelled - point @ canvas.plane) / canvas.size
+        apart = (gaps > [0.1, 0.03]).any(axis=1).all()
         if apart and abs(value) > 0.02 * largest:
             canvas.label(
                 point,
-                f"{value:.4g}",
+                f"{float(f'{value:.4g}'):.7g}",
                 (3, 3),
                 bbox={"fc": "w", "ec": "none", "alpha": 0.7, "pad": 1},
             )

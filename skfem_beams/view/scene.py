@@ -7,6 +7,9 @@ from ..errors import needed, unknown
 
 def to_pyvista(mesh: Any) -> Any:
     """The grid of a meshio mesh, set to show its most telling field."""
+    for block in mesh.cells:
+        if block.type == "wedge":  # as meshio turns it over for VTK's files
+            block.data = block.data[:, [0, 2, 1, 3, 5, 4]]
     grid = needed("pyvista", "this conversion").from_meshio(mesh)
     for name in ("von_mises", "displacement", "warping"):
         if name in grid.point_data:

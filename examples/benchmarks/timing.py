@@ -1,0 +1,41 @@
+"""Run each contender in a fresh process, on one thread, and report its time and memory."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL", "NUMBA")}
+_CHILD = """
+import json, resource, runpy, sys
+function = runpy.run_path(sys.argv[1])[sys.argv[2]]
+found = function(*json.loads(sys.argv[3]))
+megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+print("\\nRESULT", json.dumps(found | {"megabytes": megabytes}), flush=True)
+"""
+
+
+def environment():
+    return os.environ | ONE_THREAD | {"PYTHONPATH": str(Path(__file__).parent)}
+
+
+def apart(function, *arguments):
+    """The dict that `function(*arguments)` returns, with the peak memory of its process."""
+    file = function.__code__.co_filename
+    command = [sys.executable, "-c", _CHILD, file, function.__name__, json.dumps(arguments)]
+    done = subprocess.run(command, env=environment(), capture_output=True, text=True)
+    if "\nRESULT" not in done.stdout:
+        raise RuntimeError(done.stderr)
+    return json.loads(done.stdout.partition("\nRESULT")[2].splitlines()[0])
+
+
+def best_of(repeats, work):
+    """The least time that `work()` takes, and what it returns."""
+    times = []
+    for _ in range(repeats):
+        found, start = None, time.perf_counter()
+        found = work()
+        times.append(time.perf_counter() - start)
+    return min(times), found
