@@ -38,7 +38,7 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    """Load models and analyses on first use: a scikit-fem script needs neither them nor pydantic."""
+    """Load models and analyses on first use: a scikit-fem script does not need them."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return getattr(import_module(".model" if name == "Model" else ".analysis", __name__), name)

@@ -87,9 +87,14 @@ def definite_inverse(matrix: Array) -> Array:
     return np.linalg.inv(matrix * outer(scale, scale)) * outer(scale, scale)
 
 
+def block_on(rows: Any) -> tuple[Any, ...]:
+    """The index of the square block on `rows` in a stack of matrices."""
+    return (..., *np.ix_(rows, rows))
+
+
 def inverse_on(matrix: Array, rows: Array | list[int]) -> Array:
     """Inverse of the definite block on `rows`, with zeros everywhere else."""
-    block = (..., *np.ix_(rows, rows))
+    block = block_on(rows)
     inverse = np.zeros_like(matrix)
     inverse[block] = definite_inverse(matrix[block])
     return inverse

@@ -119,7 +119,7 @@ def pynite(bays, storeys):
         nodes, pairs, ground = building(bays, storeys)
         frame = FEModel3D()
         frame.add_material("steel", E, G, E / (2 * G) - 1, RHO)
-        # PyNite's Y is up: our (x, y, z) is its (X, −Z, Y), and it bends about z in a vertical plane.
+        # Our (x, y, z) is PyNite's (X, −Z, Y), and its beams sag by bending about z.
         frame.add_section("s", SECTION["A"], SECTION["Iz"], SECTION["Iy"], SECTION["J"])
         for name, (x, y, z) in nodes.items():
             frame.add_node(name, x, z, -y)

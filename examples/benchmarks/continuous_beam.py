@@ -28,5 +28,5 @@ if __name__ == "__main__":
     short, long = apart(ours, 1000), apart(ours, 10_000)
     print(
         f"1,000 spans {short['seconds']:.2f} s, 10,000 spans {long['seconds']:.2f} s: "
-        f"{long['seconds'] / short['seconds']:.1f} times; inner reaction {long['reaction']:.6f} (5000)"
+        f"{long['seconds'] / short['seconds']:.1f} times; reaction {long['reaction']:.6f}"
     )

@@ -12,7 +12,8 @@ _CHILD = """
 import json, resource, runpy, sys
 function = runpy.run_path(sys.argv[1])[sys.argv[2]]
 found = function(*json.loads(sys.argv[3]))
-megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+unit = 1e6 if sys.platform == "darwin" else 1e3
+megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit
 print("\\nRESULT", json.dumps(found | {"megabytes": megabytes}), flush=True)
 """
 

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from ..errors import AnalysisError, InputError, whole
 from ..model import Model
 from ..model.cases import Case, Factors

@@ -11,7 +11,7 @@ from scipy import linalg
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from ..errors import AnalysisError
-from ..model.factor import Factor, NotDefinite
+from ..model.factor import NotDefinite, negative_eigenvalues
 from ..model.solver import Solver
 from ..numerics import Array
 
@@ -42,23 +42,35 @@ def lowest_of_stress(solver: Solver, softening: Any, count: int) -> tuple[Modes,
         return _dense(solver, softening, count, nothing, STRESS_RANGE)
     scale = _lowest_size(solver, softening)
 
-    def one_way(matrix: Any) -> Modes:
-        # Lanczos finds a root only if those of the other sign are not far smaller: shift up to it.
-        low, high, shifted = 0.0, STRESS_RANGE * scale, solver
-        if high == np.inf:
-            return Modes(np.zeros(0), nothing)
-        if (stable := solver.stiffened(-10 * scale * matrix)) is not None:
-            if solver.stiffened(-high * matrix) is not None:
-                return Modes(np.zeros(0), nothing)
-            low, shifted = 10 * scale, stable
-            while high > 10 * low:
-                stable = solver.stiffened(-(middle := np.sqrt(low * high)) * matrix)
-                low, high = (low, middle) if stable is None else (middle, high)
-            shifted = solver.stiffened(-(low := low / 2) * matrix) or shifted
-        values, states = _sparse(shifted, matrix, count, shifted, nothing, STRESS_RANGE * scale)
-        return Modes(low + values, states)
+    return _one_way(solver, softening, count, scale), _one_way(solver, -softening, count, scale)
 
-    return one_way(softening), one_way(-softening)
+
+def _one_way(solver: Solver, matrix: Any, count: int, scale: float) -> Modes:
+    """Lanczos is slow on roots that are close, or far beyond those of the other sign.
+
+    So the stress of a factor just below the first root is added to the stiffness.
+    """
+    low, high, nothing = 0.0, 10 * scale, np.zeros((matrix.shape[0], 0))
+    if scale == np.inf:
+        return Modes(np.zeros(0), nothing)
+    shifted = solver
+    if (stable := solver.stiffened(-high * matrix)) is not None:
+        low, high, shifted = high, STRESS_RANGE * scale, stable
+        if solver.stiffened(-high * matrix) is not None:
+            return Modes(np.zeros(0), nothing)
+        while high > 10 * low:
+            if (stable := solver.stiffened(-(middle := np.sqrt(low * high)) * matrix)) is None:
+                high = middle
+            else:
+                low, shifted = middle, stable
+    rough = shifted.basis @ _lanczos(
+        shifted, shifted.reduced(matrix), np.zeros((shifted.size, 0)), 1, 0.02
+    )
+    for above in _polished(shifted, matrix, rough).values:
+        if (stable := solver.stiffened(-(near := 0.93 * (low + above)) * matrix)) is not None:
+            low, shifted = near, stable
+    values, states = _sparse(shifted, matrix, count, shifted, nothing, STRESS_RANGE * scale)
+    return Modes(low + values, states)
 
 
 def _is_small(solver: Solver, count: int) -> bool:
@@ -83,7 +95,7 @@ def _sparse(
     solver: Solver, matrix: Any, count: int, whole: Solver, rigid: Array, limit: float
 ) -> Modes:
     reduced, found = solver.reduced(matrix), Modes(np.zeros(0), rigid[:, :0])
-    available = np.count_nonzero(abs(reduced).sum(axis=1))
+    available = int(np.count_nonzero(abs(reduced).sum(axis=1)))
     missing = count
     while (wanted := min(missing + _SPARE, available - len(found.values), solver.size - 1)) > 0:
         known = np.hstack([rigid, found.states])
@@ -99,13 +111,15 @@ def _sparse(
         margin = min(max(1e-6, 100 * solver.error), 0.1)
         below = values[-1] * (1 - margin) if len(values) == count else min(limit, 1e9 * values[0])
         roots = _count(whole, reduced if whole is solver else whole.reduced(matrix), below)
-        missing = min(count, roots - rigid.shape[1] - np.sum(values < below))
+        missing = min(count, roots - rigid.shape[1] - int(np.sum(values < below)))
         if missing <= 0:
             break
     return Modes(found.values[:count], found.states[:, :count])
 
 
-def _lanczos(solver: Solver, reduced: Any, known: Array, count: int) -> Array:
+def _lanczos(
+    solver: Solver, reduced: Any, known: Array, count: int, tolerance: float = 1e-8
+) -> Array:
     """Eigenvectors of the largest μ, with the roots whose forces are `known` moved to zero."""
 
     def operator(product: Any) -> LinearOperator:
@@ -128,7 +142,7 @@ def _lanczos(solver: Solver, reduced: Any, known: Array, count: int) -> Array:
             which="LA",
             v0=start,
             ncv=min(solver.size, max(2 * count + 1, 24)),
-            tol=1e-8,
+            tol=tolerance,
             maxiter=40,
         )[1]
     except ArpackNoConvergence as partial:
@@ -151,7 +165,7 @@ def _count(solver: Solver, reduced: Any, below: float) -> int:
     for nudge in (0.0, 1e-9, 1e-7):
         try:
             shifted = solver.matrix - below * (1 - nudge) * reduced
-            return Factor(shifted, solver.outer, definite=False).negatives
+            return negative_eigenvalues(shifted, solver.outer)
         except NotDefinite:  # exactly singular
             continue
     raise AnalysisError("the eigenvalues could not be counted; the model is too ill-conditioned")

@@ -77,7 +77,7 @@ class Equilibrium:
 
         # What acts on a member's end comes from its joint, less any load that stands on the end.
         stations = system.division.end_stations
-        elements = stations - np.arange(len(stations))[:, None] - [0, 1]
+        elements = (stations - np.arange(len(stations))[:, None] - np.arange(2)).astype(int)
         direct = self.loading.point.copy()
         np.add.at(direct, ties.place, self.tie_forces[:, None] * ties.row)
         passed = on_ends[elements, [0, 1]] - direct[system.unknowns.place_of(stations)]
@@ -88,7 +88,7 @@ class Equilibrium:
 
     @cached_property
     def force_scale(self) -> float:
-        """The force that would stretch a member by the displacements: rounding is relative to it."""
+        """Rounding is relative to this: the force that stretches a member by the displacements."""
         largest = np.abs(self.state[self.system.place_rows[:, :3]]).max()
         return float(self.system.frame.axial_stiffness.max(initial=0) * largest)
 

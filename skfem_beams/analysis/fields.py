@@ -32,7 +32,7 @@ class Field:
         return (terms.reshape(*share.shape, 1, -1) @ self.series[element])[..., 0, :]
 
     def peaks(self, member: int, component: int, floor: float) -> list[float]:
-        """Shares at which a component has a maximum or minimum, if it varies by more than `floor`."""
+        """Shares where a component has a peak or a trough, if it varies by more than `floor`."""
         first, last = self.division.end_stations[member] - member
         series, grid = self.series[first:last, :, component], np.linspace(-1, 1, 17)
         slopes = legendre.legder(series, axis=1)

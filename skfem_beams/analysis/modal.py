@@ -65,7 +65,8 @@ class ModalResult(Result):
 
 def modal(model: Model, case: Case = None, *, modes: int = 6, preload: bool = False) -> ModalResult:
     """The lowest natural frequencies; with `preload`, under the stress of the loads of `case`."""
-    count, notes = whole("modes", modes, 1, MAX_MODES), []
+    count = whole("modes", modes, 1, MAX_MODES)
+    notes: list[str] = []
     if not isinstance(preload, bool):
         raise InputError(f"preload must be true or false, not {preload!r}; name the loads in case")
 
@@ -112,11 +113,11 @@ def _rigid_motions(system: System, count: int) -> Array:
 
 def _rigid_modes(system: System, solver: Solver) -> tuple[Solver, Array]:
     """A solver held against each motion that strains nothing, and those motions as states."""
-    starts = []
+    starts: list[Array] = []
     while (motion := solver.free_motion) is not None:
         if len(starts) == _MAX_RIGID_MODES:
             raise system.mechanism(solver.basis @ motion)
-        unknown = np.abs(motion).argmax(keepdims=True)
+        unknown = np.array([np.abs(motion).argmax()])
         starts.append(solver.basis[:, unknown].toarray().ravel())
         solver = solver.without(unknown)
     if not starts:

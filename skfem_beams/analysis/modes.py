@@ -59,7 +59,7 @@ class Mode(Deformation):
         return " + ".join(word for share, word in ranked if share >= 0.1) or "rigid body"
 
     def largest(self) -> float:
-        """The largest displacement of the axis, with its sign; under a pure twist, at the radius."""
+        """The signed largest displacement of the axis; under a pure twist, at the radius."""
         system, frame = self.system, self.system.frame
         member, candidates = system.division.member[:, None], [np.zeros(1)]
         if len(member):

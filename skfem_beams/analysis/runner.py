@@ -55,7 +55,7 @@ def section_dict(section: Section) -> dict[str, Any]:
 
 
 def run(model: Model | str | PathLike[str]) -> Results:
-    """Every analysis of a model, or of a model file. Their keys are all checked before the first."""
+    """Every analysis of a model, or of a model file. All keys are checked before the first."""
     if not isinstance(model, Model):
         read = Model.from_file(model)
         with located(model):

@@ -73,7 +73,7 @@ class StaticResult(Result, Deformation):
 
     def section_loads(self, member: Any, shares: Array, before: Array | bool = False) -> Array:
         """(..., 11) the eight resultants and the temperature with its gradients."""
-        element = self.system.division.element(*np.broadcast_arrays(member, shares), before)
+        element = self.system.division.element(member, shares, before)
         heat = self.equilibrium.loading.temperature[element]
         return np.concatenate(
             [self.equilibrium.resultants.at(member, shares, before), heat], axis=-1

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.util import find_spec
 from pathlib import Path
+from typing import Any
 
 from .. import __version__
 from ..analysis import run
@@ -113,7 +114,7 @@ def _section(options: argparse.Namespace) -> None:
         if not options.material:
             _say("note", "one material with E = 1 and nu = 0 is assumed; --material gives others")
     if options.out:
-        writers = {"section.json": lambda path: path.write_text(text + "\n")}
+        writers: dict[str, Any] = {"section.json": lambda path: path.write_text(text + "\n")}
         writers["section.vtu"] = section.to_meshio().write
         for show in ("mesh", "warping") if _can_draw() else ():
             writers[f"section-{show}.png"] = section.plot(show).savefig

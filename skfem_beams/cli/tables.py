@@ -1,7 +1,7 @@
 """Results as tables for the terminal."""
 
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import singledispatch
 from typing import Any
 
@@ -136,7 +136,7 @@ def _quantities(title: str, names: Sequence[str], rows: Mapping[str, Any], weigh
     kept = np.arange(len(values))
     if len(values) > _MAX_ROWS:
         kept = np.unique([values.min(axis=1).argmin(axis=0), values.max(axis=1).argmax(axis=0)])
-    columns = np.flatnonzero(values.any(axis=(0, 1)))
+    columns = np.flatnonzero(values.any(axis=(0, 1))).tolist()
     bounds = [[]] if values.shape[1] == 1 else [["min"], ["max"]]
     table = [
         [labels[row] * (line == 0), *bound, *values[row, line, columns]]
@@ -153,11 +153,11 @@ def _heading(title: str, remark: str) -> None:
     _print(Text.assemble((_cell(title).plain, "bold"), (f"  ({remark})" if remark else "", "dim")))
 
 
-def _table(header: Sequence[str], rows: Sequence[Iterable[Any]], limit: int = _MAX_ROWS) -> None:
+def _table(header: Sequence[str], rows: Sequence[Sequence[Any]], limit: int = _MAX_ROWS) -> None:
     table = Table(
         box=box.SIMPLE_HEAD, show_header=bool(header), show_edge=False, collapse_padding=True
     )
-    for column, cell in enumerate(max(map(list, rows), key=len, default=[])):
+    for column, cell in enumerate(rows[int(np.argmax([len(row) for row in rows]))] if rows else ()):
         name = header[column] if header else ""
         table.add_column(name, justify="left" if isinstance(cell, str) else "right", no_wrap=True)
     for row in rows[:limit]:

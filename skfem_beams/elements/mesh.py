@@ -20,6 +20,8 @@ class MeshFrame(MeshLine1):
     line the circular arc through that point; a column of NaN leaves it straight.
     """
 
+    doflocs: Array
+    t: Array
     sort_t: bool = False
     up: Any = None
     through: Any = None
@@ -49,7 +51,7 @@ class MeshFrame(MeshLine1):
         lines, count = self.lines, self.nelements
         axes, points = lines.at(np.arange(count), np.array([[0], [0.5], [0.25], [0.75]]))
         middle = self.nvertices + np.arange(count)
-        through = np.where(lines.curvature.any(axis=1)[:, None], points[2:], np.nan)
+        through = np.where(lines.curvature.any(axis=1, keepdims=True), points[2:], np.nan)
         subdomains = {
             name: np.append(own, own + count) for name, own in (self.subdomains or {}).items()
         }

@@ -60,5 +60,5 @@ class Shapes:
 
     @property
     def turning(self) -> Array:
-        """(segment, point, 9, function): the rotation and the strains that initial stress works on."""
+        """(segment, point, 9, function): the rotation and strains that initial stress acts on."""
         return np.concatenate([self.motion[:, :, 3:6], self.strain[:, :, :6]], axis=2)

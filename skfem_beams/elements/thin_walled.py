@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.polynomial import legendre
 
-from ..numerics import Array
+from ..numerics import Array, block_on
 from ..sections.law import MY, MZ, TSV, TW, VY, VZ, B, N
 from .base import ElementBeam
 from .segments import Segments
@@ -67,7 +67,7 @@ def _orthonormal(segments: Segments, strains: Array) -> Array:
     """Gram–Schmidt in the energy of the independent strains. Uncoupled fields stay uncoupled."""
     energy = segments.energy
     rows = [row for row in energy.flexible if not (energy.warps and row == TSV)]
-    root = np.linalg.cholesky(energy.compliance[(..., *np.ix_(rows, rows))])
+    root = np.linalg.cholesky(energy.compliance[block_on(rows)])
     root = root / np.sqrt(segments.weights)[..., None, None]
     scaled = np.linalg.inv(root) @ strains[:, :, rows]
     vectors = np.ascontiguousarray(scaled.reshape(len(scaled), -1, scaled.shape[-1]).mT)

@@ -36,7 +36,8 @@ def frame_from_mesh(mesh: Any, /, group: str | None = None, **member_keys: Any) 
     for name in groups if group is None else [str(group)]:
         names[groups[name]] = name
 
-    nodes, members = {}, []
+    nodes: dict[str, list[float]] = {}
+    members = []
     for number in range(len(lines)) if group is None else np.flatnonzero(groups[str(group)]):
         start, end, *middle = lines[number]
         own = {"name": f"line{number + 1}", "group": names[number]}

@@ -83,7 +83,7 @@ def visible_scale(sweeps: list[Sweep]) -> float:
     size = np.linalg.norm(np.ptp(np.concatenate([s.points.reshape(-1, 3) for s in sweeps]), axis=0))
     moved = max(np.linalg.norm(sweep.displacement, axis=-1).max() for sweep in sweeps) / size
     turned = max(np.abs(s.rotation).max() * (s.triangles is not None) for s in sweeps)
-    largest = max(moved / 0.06, turned / 0.6)
+    largest = max(moved / 0.06, turned / 0.9)
     return float(f"{1 / largest:.2g}") if largest else 1.0
 
 

@@ -76,7 +76,7 @@ def _slots(items: Array, group: Array, last: int) -> tuple[Array, Array, Array]:
 
 
 def _reduce(table: Array, preferred: Array) -> Array:
-    """Gauss–Jordan on a stack of tables, in place. Returns each row's pivot, or −1 if it has none."""
+    """Gauss–Jordan on a stack of tables, in place. Returns each row's pivot, or −1."""
     count, height, _ = table.shape
     every, pivots = np.arange(count), np.full((count, height), -1)
     for row in range(height):

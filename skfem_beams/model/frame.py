@@ -29,7 +29,8 @@ class Frame:
     """Nodes that coincide are one *joint*. Arrays are by joint, by member, or by (member, end)."""
 
     def __init__(self, tables: Tables, library: Library) -> None:
-        self.members, self.plane, self.warnings = tables.members, tables.options.plane, []
+        self.members, self.plane = tables.members, tables.options.plane
+        self.warnings: list[str] = []
         self.theory = Theory.named(tables.options.theory, tables.options.shear_model)
         if self.plane:  # a section that cannot twist must not be stiffened by held warping
             self.theory = replace(self.theory, restrains_warping=False)
@@ -51,7 +52,7 @@ class Frame:
                 raise unknown("member", name, self._named)
         return list(dict.fromkeys(member for name in names for member in self._named[name]))
 
-    def label(self, member: int) -> str:
+    def label(self, member: Any) -> str:
         return f"member {self.names[member]!r}"
 
     def loft(self, member: int) -> Loft:

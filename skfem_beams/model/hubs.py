@@ -36,7 +36,8 @@ class Hubs:
     """
 
     def __init__(self, frame: Frame, joints: Sequence[Joint]) -> None:
-        self.frame, self.warnings = frame, []
+        self.frame = frame
+        self.warnings: list[str] = []
         joint = frame.ends.ravel()
         passes = ~frame.released[..., 6] | (frame.end_springs[..., 6] > 0)
         self.passes_warping = passes & frame.warps[:, None]
@@ -127,10 +128,10 @@ class Hubs:
                     ruled[own] |= entry.warping == "free"
                     shared += [(own[0], other) for other in own[1:] if entry.warping == "shared"]
 
-        joint = frame.ends.ravel()
+        joint_of = frame.ends.ravel()
         ends = ends[~ruled[ends]]
-        ends = ends[np.argsort(joint[ends], kind="stable")]
-        later = np.searchsorted(joint[ends], joint[ends], "right") - np.arange(len(ends)) - 1
+        ends = ends[np.argsort(joint_of[ends], kind="stable")]
+        later = np.searchsorted(joint_of[ends], joint_of[ends], "right") - np.arange(len(ends)) - 1
         index = np.repeat(np.arange(len(ends)), later)
         first, second = ends[index], ends[index + 1 + ranks(later)]
         outward = (frame.end_axes[..., 0] * np.array([[1], [-1]])).reshape(-1, 3)

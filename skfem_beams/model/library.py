@@ -74,13 +74,14 @@ class Library:
         if len(sources) != 1:
             found = f", but this has {' and '.join(sources)}" if sources else ""
             raise InputError(f"a section needs exactly one of {', '.join(_SOURCES)}{found}")
-        source, allowed, needed = sources[0], [*_SOURCES[sources[0]], sources[0]], []
+        source = sources[0]
+        allowed, needed = [*_SOURCES[source], source], ["walls"] * (source == "points")
         if source == "shape":
             if (name := str(keys["shape"]).replace("-", "_")) not in shapes.__all__:
                 raise unknown("shape", keys["shape"], shapes.__all__)
             sizes, needed = keys_of(getattr(shapes, name))
             allowed += sizes
-        check_keys(keys, [*allowed, "curvature"], ["walls"] if source == "points" else needed)
+        check_keys(keys, [*allowed, "curvature"], needed)
 
         curvature = finite_array("curvature", keys.pop("curvature", (0, 0, 0)), (3,))
         section = self._build(source, keys.pop(source), keys.pop("material", None), keys)

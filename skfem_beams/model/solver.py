@@ -39,7 +39,7 @@ class Solver:
         self.matrix, self.basis = matrix, basis.copy()
         self.basis.data *= scale[basis.indices]
         self.size = len(scale)
-        for self.shift in shifts:  # noqa: B020
+        for self.shift in shifts:
             try:
                 self.factor = Factor(self.shifted if self.shift else matrix, outer)
                 return

@@ -110,7 +110,7 @@ class System:
         else:
             station, unknown = np.unravel_index(stations.argmax(), stations.shape)
             member = division.station_member[station]
-            node = frame.members[member].nodes[round(division.station_share[station])]
+            node = frame.members[member].nodes[int(division.station_share[station] > 0.5)]
             moving = (
                 f"{frame.label(member)} can move at node {node!r} in its own {UNKNOWNS[unknown]}"
             )

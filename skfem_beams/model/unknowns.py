@@ -84,7 +84,7 @@ class Unknowns:
         return joined @ hub_motion + sparse.csr_array(entries, shape=(height, len(rows))) @ slips
 
     def _along_short_elements(self, stations: sparse.csr_array) -> sparse.csr_array:
-        """A station across a very short element follows its neighbour, and its unknowns add to that.
+        """A station across a very short element follows its neighbour, plus its own unknowns.
 
         The element's stiffness then stays off the other unknowns, whose digits it would swamp.
         """

@@ -47,7 +47,11 @@ def outline_constants(source: Source) -> Constants:
         found |= {"Wy_top": high[0], "Wy_bottom": low[0], "Wz_left": high[1], "Wz_right": low[1]}
         if isinstance(source, Solid):
             (y, about_z), (z, about_y) = (plastic_bending(geometry, across) for across in (0, 1))
-            found |= {"Wpl_y": about_y, "Wpl_z": about_z, "plastic_centre": origin + [y, z]}
+            found |= {
+                "Wpl_y": about_y,
+                "Wpl_z": about_z,
+                "plastic_centre": origin + np.array([y, z]),
+            }
     return _plain(found)
 
 

@@ -82,7 +82,7 @@ def _check_joints(joints: Array, ends: Array) -> None:
         y, z = free[1 + gaps.argmin()]
         raise InputError(
             f"a contour is open: there is a gap of {gaps.min():.3g} from {place} to "
-            f"({y:.6g}, {z:.6g}); close it, or hide the layer if the line is not part of the outline"
+            f"({y:.6g}, {z:.6g}); close it, or hide the layer if it is not part of the outline"
         )
     for y, z in ends[meeting > 2]:
         raise InputError(

@@ -150,7 +150,7 @@ def _delaunay(layout: Layout, chords: Array, largest: float) -> tuple[Array, Arr
     except RuntimeError as error:
         raise InputError(f"the outline cannot be meshed ({error}); remove its slivers") from None
     vertices, corners, labels, pieces = _read(mesher, layout)
-    check_size(np.count_nonzero(labels >= 0), "remove the smallest features of the outline")
+    check_size(int(np.sum(labels >= 0)), "remove the smallest features of the outline")
     return vertices, corners[labels >= 0], labels[labels >= 0], pieces
 
 

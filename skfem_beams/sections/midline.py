@@ -153,7 +153,7 @@ class Midline(Geometric):
         return target._points_at(wall, along, across * target.thickness[wall]), triangles
 
     def _strips(self, long: int, wide: int) -> tuple[Array, Array, Array, Array]:
-        """A grid on each wall: its points' wall, share of length and of thickness; its triangles."""
+        """A grid on each wall: its points' wall, shares of length and thickness; its cells."""
         grid = np.arange(len(self.walls)), np.linspace(0, 1, long), np.linspace(-0.5, 0.5, wide)
         wall, along, across = np.meshgrid(*grid, indexing="ij")
         corner = np.arange(wall.size).reshape(wall.shape)[:, :-1, :-1].reshape(-1, 1, 1)
@@ -183,7 +183,8 @@ def _connected(points: Array, walls: Array) -> tuple[Array, Array]:
     """Cut the walls at the points that lie on them. Returns the pieces and the wall of each."""
     z = (points - points.mean(axis=0)) @ [1, 1j]
     near = 1e-9 * np.abs(z).max()
-    pieces, owners = [], []
+    pieces: list[tuple[int, int]] = []
+    owners = []
     for number, (start, end) in enumerate(walls):
         length = abs(z[end] - z[start])
         if length <= near:

@@ -143,7 +143,7 @@ def lipped_channel(
 def lipped_zed(
     h: float, b: float, c: float, t: float, r: float = 0, **options: Unpack[Options]
 ) -> Section:
-    """A cold-formed Z whose top flange points to +y, with lips `c` and the inner bend radius `r`."""
+    """A cold-formed Z whose top flange points to +y, with lips `c` and inner bend radius `r`."""
     y, z, lip = _lipped(h, b, c, t, r)
     return _folded([(y, lip), (y, z), (0, z), (0, -z), (-y, -z), (-y, -lip)], t, r, options)
 
@@ -176,7 +176,7 @@ def _check_walls(h: float, b: float, tw: float, tf: float, r: float, flanges: in
 
 
 def _lipped(h: float, b: float, c: float, t: float, r: float) -> tuple[float, float, float]:
-    """Midline distances from the web to the lips, and from mid-depth to a flange and a lip's tip."""
+    """Midline distances from the web to the lips, and from mid-depth to a flange and to a tip."""
     _check(r, h=h, b=b, c=c, t=t)
     _fits("2 c", 2 * c, "h", h)
     _fits("t", t, "c", c)

@@ -101,7 +101,7 @@ class Triangles:
         return values, np.einsum("pji,fjp->fip", inverse, slopes)
 
     def locate(self, points: Array) -> tuple[Array, Array, Array]:
-        """For points of the drawing: the nearest cell, the place in it, and whether it is inside."""
+        """For points of the drawing: the nearest cell, the place in it, and if it is inside."""
         points = points - self.origin
         low, high = self.nodes.min(axis=1), self.nodes.max(axis=1)
         margin = 0.1 * (high - low).max(axis=1, keepdims=True)

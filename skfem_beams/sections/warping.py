@@ -227,7 +227,9 @@ class Warping:
         self.flexure = to_unit @ potentials
         self.stress_rates = np.tensordot(to_unit, rates, 1)
         self.shearing = np.tensordot(to_unit, strains, 1)
-        self.flexibility = sum(domain.integral(G * p, f, f) for f in self.shearing.swapaxes(0, 1))
+        self.flexibility = np.add(
+            *(domain.integral(G * p, f, f) for f in self.shearing.swapaxes(0, 1))
+        )
 
         # In a curved bar Saint-Venant's stresses carry some shear force; flexure gets the rest.
         self.flexure_forces = np.eye(8)[SHEAR[: len(potentials)]]

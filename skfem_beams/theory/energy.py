@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -42,7 +43,7 @@ class Energy:
     """1 in Engesser's shear model, 0 in Haringx's."""
 
     @classmethod
-    def combined(cls, join: Callable[..., Array], parts: Sequence["Energy"]) -> "Energy":
+    def combined(cls, join: Callable[..., Any], parts: Sequence["Energy"]) -> "Energy":
         """An energy each of whose arrays is `join` of a list of that array of the `parts`."""
         names = [name for name in cls.__dataclass_fields__ if name not in ("flexible", "chi")]
         return replace(parts[0], **{n: join([getattr(part, n) for part in parts]) for n in names})

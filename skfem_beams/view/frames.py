@@ -174,7 +174,7 @@ def _draw_members(canvas: Canvas, frame: Frame, colour: str, width: float) -> No
 
 
 def _draw_supports(canvas: Canvas, model: Model) -> None:
-    """Squares for clamps, triangles for other supports, dashes along a restraint, rings at hinges."""
+    """Squares for clamps, triangles for other supports, dashes for restraints, rings at hinges."""
     frame, supports = model.frame, model.cases.supports
     held = np.bincount(model.cases.hubs.joint[supports.ties.place], minlength=len(frame.points))
     for marker, chosen in (("s", held >= 6), (6, (held > 0) & (held < 6))):

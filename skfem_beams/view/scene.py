@@ -24,7 +24,9 @@ def section_scene(section: Any, show: str) -> Any:
         raise unknown("picture", show, ("mesh", "warping"))
     plotter = needed("pyvista", "this picture").Plotter()
     style = (
-        {"scalars": "warping", "cmap": "coolwarm"} if show == "warping" else {"color": "#d5dde6"}
+        {"scalars": "warping", "cmap": "coolwarm", "scalar_bar_args": {"vertical": True}}
+        if show == "warping"
+        else {"color": "#d5dde6"}
     )
     plotter.add_mesh(section.to_pyvista(), show_edges=show == "mesh", lighting=False, **style)
     centres = [(0.0, *section.centroid), (0.0, *section.shear_centre)]

@@ -108,5 +108,6 @@ def test_the_section_command(tmp_path, capsys):
 
 
 def test_importing_the_package_loads_nothing_heavy():
-    code = "import sys, skfem_beams; print({'pyvista', 'matplotlib', 'meshio', 'pydantic'} & set(sys.modules))"
+    heavy = {"pyvista", "matplotlib", "meshio", "pydantic"}
+    code = f"import sys, skfem_beams; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
