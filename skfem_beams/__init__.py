@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from . import forms
 from .elements import ElementLineThinWalled, MeshFrame
 from .errors import AnalysisError, BeamError, InputError, MechanismError
-from .materials import Material, Profile
-from .sections import Section, shapes
+from .materials import Anisotropic, Layup, Material, Orthotropic, Ply, Profile, Strength
+from .sections import Section, laminated, shapes
 
 if TYPE_CHECKING:
     from .analysis import buckling, envelope, fork_buckling, fork_frequencies, modal, run, static
@@ -16,20 +16,26 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 __all__ = [
     "AnalysisError",
+    "Anisotropic",
     "BeamError",
     "ElementLineThinWalled",
     "InputError",
+    "Layup",
     "Material",
     "MechanismError",
     "MeshFrame",
     "Model",
+    "Orthotropic",
+    "Ply",
     "Profile",
     "Section",
+    "Strength",
     "buckling",
     "envelope",
     "fork_buckling",
     "fork_frequencies",
     "forms",
+    "laminated",
     "modal",
     "run",
     "shapes",

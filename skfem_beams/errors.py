@@ -102,3 +102,11 @@ def finite_array(name: str, value: Any, shape: tuple[int | None, ...]) -> NDArra
     if not np.isfinite(array).all():
         raise InputError(f"{name} must be finite, but holds NaN or infinity")
     return array
+
+
+def check_keys(given: Iterable[str], allowed: Iterable[str], needed: Iterable[str] = ()) -> None:
+    given, allowed = list(given), list(allowed)
+    faults = [str(unknown("key", key, allowed)) for key in given if key not in allowed]
+    faults = faults or [f"the key {key!r} is missing" for key in needed if key not in given]
+    if faults:
+        raise InputError("\n".join(faults))

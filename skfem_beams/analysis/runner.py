@@ -7,9 +7,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, located, unknown
+from ..errors import InputError, check_keys, located, unknown
 from ..model import Model
-from ..model.library import check_keys, keys_of
+from ..model.library import keys_of
 from ..model.schema import FORMAT
 from ..sections import Section
 from .buckling import buckling

@@ -6,8 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import AnalysisError, InputError, finite, finite_array, located, whole
-from ..model.library import check_keys
+from ..errors import AnalysisError, InputError, check_keys, finite, finite_array, located, whole
 from ..numerics import Array
 from ..sections.law import N
 from .buckling import buckling_roots, unit_modes

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, finite_array, located, positive
-from ..materials import Material, check_material
+from ..materials import AnyMaterial, solid_material
 from ..numerics import Array
 from ..sections import Section
-from ..sections.cells import CellBlock, as_triangles
+from ..sections.cells import CellBlock, Cells
 from ..sections.contours import regions_from_curves
 from ..sections.solid import Drawn, Meshed
 from .dxf import read_curves
@@ -22,14 +22,14 @@ _CELLS = ("triangle", "triangle6", "quad", "quad8", "quad9")
 
 def read_section(
     path: Path,
-    material: Material | Mapping[str, Material],
+    material: AnyMaterial | Mapping[str, AnyMaterial],
     *,
     scale: float,
     rtol: float | None,
     mesh_size: float | None,
 ) -> Section:
     given = material if isinstance(material, Mapping) else {ANY_OTHER: material}
-    materials = {_folded(name): check_material(own) for name, own in given.items()}
+    materials = {_folded(name): solid_material(own) for name, own in given.items()}
     with located(path):
         scale = positive("scale", scale)
         if path.suffix.lower() == ".dxf":
@@ -45,15 +45,15 @@ def read_section(
         labels = _labels(groups_of(mesh, blocks), sum(sizes), list(materials))
         parts = zip(blocks, np.split(labels, np.cumsum(sizes)[:-1]), strict=True)
         cells = [CellBlock(mesh.cells[block].data.astype(int), own) for block, own in parts]
-        triangles = as_triangles(scale * _in_plane(mesh.points), cells, tuple(materials.values()))
-        return Section(Meshed(given=triangles, rtol=rtol))
+        points = scale * _in_plane(mesh.points)
+        return Section(Meshed(cells=Cells.checked(points, cells, materials.values()), rtol=rtol))
 
 
 def _folded(name: object) -> str:
     return str(name).strip().casefold()
 
 
-def _of_layer(layer: str, materials: Mapping[str, Material]) -> Material:
+def _of_layer(layer: str, materials: Mapping[str, AnyMaterial]) -> AnyMaterial:
     for name in (_folded(layer), ANY_OTHER):
         if name in materials:
             return materials[name]

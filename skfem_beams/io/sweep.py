@@ -72,7 +72,7 @@ def over_sections(deformation: Deformation) -> Iterator[Sweep]:
                 found = [
                     s.fields_at(own, strict=False) for s, own in zip(sections, points, strict=True)
                 ]
-                _, omega, stress = map(np.array, zip(*found, strict=True))
+                _, omega, stress, _ = map(np.array, zip(*found, strict=True))
                 shares = start + (end - start) * within
                 arms = points + loft.arm((0, 0), shares[:, None])
                 yield _swept(deformation, members, shares, arms, omega, triangles, stress)

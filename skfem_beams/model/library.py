@@ -1,11 +1,11 @@
 """The `materials` and `sections` tables, made into objects."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from inspect import Parameter, signature
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, finite_array, located, unknown
+from ..errors import InputError, check_keys, finite_array, located, unknown
 from ..materials import Material, Profile
 from ..sections import Section, shapes
 from ..sections.given import Catalogue
@@ -20,14 +20,6 @@ _SOURCES = {
     "timoshenko_stiffness": ("timoshenko_mass",),
     "A": (*_CONSTANTS, "material"),
 }
-
-
-def check_keys(given: Iterable[str], allowed: Iterable[str], needed: Iterable[str] = ()) -> None:
-    given, allowed = list(given), list(allowed)
-    faults = [str(unknown("key", key, allowed)) for key in given if key not in allowed]
-    faults = faults or [f"the key {key!r} is missing" for key in needed if key not in given]
-    if faults:
-        raise InputError("\n".join(faults))
 
 
 def keys_of(function: Callable[..., Any]) -> tuple[list[str], list[str]]:

@@ -1,6 +1,6 @@
 """Cross-sections: shapes, midlines, meshing, the warping problem and stresses."""
 
-from . import shapes
+from . import laminated, shapes
 from .law import RESULTANTS, UNKNOWNS, Law
 from .section import Point, Section
 from .stresses import Stresses
@@ -14,6 +14,7 @@ __all__ = [
     "Section",
     "Stresses",
     "flexure_load",
+    "laminated",
     "shapes",
     "shear_stiffness",
     "twist_load",

@@ -1,6 +1,7 @@
 """Solving a mesh, estimating the error of its constants, and refining where that error is."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from skfem import Basis, LinearForm
@@ -13,9 +14,10 @@ from .triangles import MAX_CELLS, Triangles
 from .warping import STRAIGHT, Curve, Domain, Warping
 
 # Trying the next degree one function at a time reveals only a part of the error.
-_SAFETY = 5.0
+SAFETY = 5.0
 _MARKED_SHARE = 0.8
 _MAX_PASSES = 40
+T = TypeVar("T")
 
 
 @LinearForm
@@ -53,7 +55,7 @@ def cell_errors(triangles: Triangles, warping: Warping) -> Array:
 
     def missed_energy(strain: Array, source: Array | float) -> Array:
         residual = _residual.assemble(surplus, stress=G * p**2 * strain, source=source)
-        return _SAFETY * (residual**2 / own_energy / sharing)[surplus.element_dofs].sum(axis=0)
+        return SAFETY * (residual**2 / own_energy / sharing)[surplus.element_dofs].sum(axis=0)
 
     torsion = missed_energy(warping.twisting, 0.0)
     flexure = np.array(list(map(missed_energy, warping.shearing, warping.stress_rates)))
@@ -66,23 +68,29 @@ def cell_errors(triangles: Triangles, warping: Warping) -> Array:
     return np.array(errors)
 
 
-def refine(triangles: Triangles, rtol: float, curve: Curve) -> tuple[Triangles, Warping, float]:
+def refine(
+    triangles: Triangles,
+    rtol: float,
+    solve: Callable[[Triangles, int], tuple[T, Array]],
+    degree: int = 2,
+) -> tuple[Triangles, T, float]:
     """Add the cubics, then refine, until the estimate meets `rtol` or the mesh is at its limit.
 
-    Quadratics alone would need several cells across a thin wall for its transverse shear.
+    `solve` gives a solution and its `cell_errors`. Quadratics alone would need several cells
+    across a thin wall for its transverse shear.
     """
     for step in range(_MAX_PASSES + 1):
-        warping = solve(triangles, 3 if step else 2, curve)
-        errors = cell_errors(triangles, warping)
+        solution, errors = solve(triangles, degree)
         totals = errors.sum(axis=1)
         if totals.max() <= rtol or step == _MAX_PASSES or 8 * len(triangles) > MAX_CELLS:
             break
-        if step:
+        if degree == 3:
             error = errors[totals > rtol].sum(axis=0)
             worst = np.argsort(-error)
             count = np.searchsorted(np.cumsum(error[worst]), _MARKED_SHARE * error.sum()) + 1
             triangles = triangles.refined(worst[:count])
-    return triangles, warping, float(totals.max())
+        degree = 3
+    return triangles, solution, float(totals.max())
 
 
 def _domain(triangles: Triangles, degree: int, order: int) -> Domain:

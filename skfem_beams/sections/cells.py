@@ -1,35 +1,152 @@
-"""Ready-made meshes: triangles and quadrilaterals of any order, checked and cut into triangles."""
+"""Ready-made meshes: triangles and quadrilaterals of any order, mixed."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from ..errors import InputError, finite_array, unknown
-from ..materials import Material, check_material
+from ..materials import solid_material
 from ..numerics import Array
-from .triangles import Triangles, check_size, jacobians, straight_nodes
+from .triangles import Triangles, check_size, jacobians
+
+# Where the nodes of a cell go among the nine of a quadrilateral: corners, sides, centre.
+_SLOTS = {3: [0, 1, 2], 4: [0, 1, 2, 3], 6: [0, 1, 2, 4, 5, 6], 8: [*range(8)], 9: [*range(9)]}
+_HALVES = np.array([[0, 1, 2, 4, 5, 8], [0, 2, 3, 8, 6, 7]])
+_HALF_CORNERS = np.array(
+    [[[0, 0], [1, 0], [1, 1]], [[0, 0], [1, 1], [0, 1]], [[0, 0], [1, 0], [0, 1]]]
+)
 
 
 class CellBlock(NamedTuple):
     """Cells of one kind: corners, then side middles in the same order, then the centre."""
 
     nodes: Array
-    """(cell, 3, 4, 6, 8 or 9) point numbers."""
+    """(cell, 3, 4, 6, 8 or 9) point numbers. Among nine, −1 is a node that the cell lacks."""
     labels: Array
     """Each cell's index into the list of materials."""
 
 
-def from_skfem(
-    mesh: Any, material: Material | Mapping[str, Material]
-) -> tuple[Array, list[CellBlock], tuple[Material, ...]]:
-    """Points, cells and materials of a scikit-fem mesh; a mapping gives its subdomains theirs."""
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Every cell has nine nodes; those that it was not given lie where the others put them."""
+
+    origin: Array
+    corners: Array
+    """(cell, 4) vertex numbers, the last of which is −1 in a triangle."""
+    nodes: Array
+    """(cell, 9, 2) from `origin`."""
+    given: Array
+    """(cell, 9) which nodes the cell has."""
+    labels: Array
+    materials: tuple[Any, ...]
+    planes: Array | None = None
+    """(cell, 9) directions y + iz of the plies' planes, if the mesh gives them and not the plies."""
+
+    @classmethod
+    def checked(
+        cls, points: Array, blocks: Iterable[CellBlock], materials: Iterable[Any]
+    ) -> "Cells":
+        """Cells may run either way round, but none may be folded or lie over its neighbour."""
+        points, blocks = finite_array("the mesh's points", points, (None, 2)), list(blocks)
+        if not sum(len(block.nodes) for block in blocks):
+            raise InputError("the mesh has no triangles or quadrilaterals")
+        tables = [np.full((len(block.nodes), 9), -1) for block in blocks]
+        for table, (nodes, _) in zip(tables, blocks, strict=True):
+            table[:, _SLOTS[nodes.shape[1]]] = nodes
+        numbers = np.concatenate(tables)
+        if min(numbers[:, :3].min(), numbers.min() + 1) < 0 or numbers.max() >= len(points):
+            raise InputError("a cell refers to a point that the mesh does not have")
+        check_size(len(numbers), "use a coarser mesh")
+
+        taken = np.zeros(len(points) + 1, bool)
+        taken[numbers[:, :4]] = True
+        corners = np.where(numbers[:, :4] < 0, -1, np.cumsum(taken)[numbers[:, :4]] - 1)
+        origin = (points[taken[:-1]].min(axis=0) + points[taken[:-1]].max(axis=0)) / 2
+        used, labels = np.unique(
+            np.concatenate([block.labels for block in blocks]), return_inverse=True
+        )
+        materials = list(materials)
+        kept = tuple(solid_material(materials[label]) for label in used)
+        nodes = completed((points - origin)[numbers], numbers >= 0)
+        cells = cls(origin, corners, nodes, numbers >= 0, labels, kept)
+        _check_cells(cells.triangles, cells.halves[0])
+        return cells
+
+    @classmethod
+    def of_triangles(cls, triangles: Triangles) -> "Cells":
+        given = np.tile(np.isin(np.arange(9), _SLOTS[6]), (len(triangles), 1))
+        nodes = np.zeros((len(triangles), 9, 2))
+        nodes[:, _SLOTS[6]] = triangles.nodes
+        corners = np.pad(triangles.corners, ((0, 0), (0, 1)), constant_values=-1)
+        return cls(triangles.origin, corners, nodes, given, triangles.labels, triangles.materials)
+
+    def __len__(self) -> int:
+        return len(self.corners)
+
+    @property
+    def four_sided(self) -> Array:
+        return self.corners[:, 3] >= 0
+
+    @cached_property
+    def halves(self) -> tuple[Array, Array]:
+        """For each of `triangles`: its cell, and which half of it that is, or 2 for the whole."""
+        quads, whole = np.flatnonzero(self.four_sided), np.flatnonzero(~self.four_sided)
+        return np.concatenate([whole, quads, quads]), np.repeat(
+            [2, 0, 1], [len(whole), *[len(quads)] * 2]
+        )
+
+    @cached_property
+    def triangles(self) -> Triangles:
+        cell, half = self.halves
+        slots = np.vstack([_HALVES, _SLOTS[6]])[half]
+        corners, nodes = self.corners[cell[:, None], slots[:, :3]], self.nodes[cell[:, None], slots]
+        return Triangles(self.origin, corners, nodes, self.labels[cell], self.materials)
+
+    def in_cells(self, triangle: Array, reference: Array) -> tuple[Array, Array]:
+        """The cells and the places in them of places in `triangles`."""
+        cell, half = self.halves
+        shares = np.column_stack([1 - reference.sum(axis=1), reference])
+        return cell[triangle], np.einsum("pk,pki->pi", shares, _HALF_CORNERS[half[triangle]])
+
+    def placed(self, turn: Array, shift: Array) -> "Cells":
+        planes = self.planes
+        if planes is not None:
+            planes = np.linalg.det(turn) * (
+                np.stack([planes.real, planes.imag], -1) @ turn.T @ [1, 1j]
+            )
+        return replace(
+            self,
+            origin=turn @ self.origin + shift,
+            nodes=self.nodes @ turn.T,
+            materials=tuple(material.placed(turn, shift) for material in self.materials),
+            planes=planes,
+        )
+
+
+def completed(values: Array, given: Array) -> Array:
+    """Values (cell, 9, ...) at the nodes, with those not `given` interpolated from the others."""
+    values, lacking = values.copy(), ~given.reshape(*given.shape, *[1] * (values.ndim - 2))
+    values[:, 3] = np.where(lacking[:, 3], values[:, 0], values[:, 3])
+    middles = (values[:, :4] + values[:, [1, 2, 3, 0]]) / 2
+    values[:, 4:8] = np.where(lacking[:, 4:8], middles, values[:, 4:8])
+    centre = values[:, 4:8].sum(axis=1) / 2 - values[:, :4].sum(axis=1) / 4
+    values[:, 8] = np.where(lacking[:, 8], centre, values[:, 8])
+    return values
+
+
+def from_skfem(mesh: Any, material: Any) -> Cells:
+    """The cells of a scikit-fem mesh. A mapping gives its subdomains their materials."""
     if not hasattr(mesh, "doflocs") or mesh.dim() != 2:
         raise InputError("a section needs a 2D scikit-fem mesh of triangles or quadrilaterals")
     nodes = mesh.dofs.element_dofs.T
     if not isinstance(material, Mapping):
-        return mesh.doflocs.T, [CellBlock(nodes, np.zeros(len(nodes), int))], (material,)
+        return Cells.checked(
+            mesh.doflocs.T, [CellBlock(nodes, np.zeros(len(nodes), int))], [material]
+        )
     labels, subdomains = np.full(len(nodes), -1), mesh.subdomains or {}
     for label, name in enumerate(material):
         if name not in subdomains:
@@ -39,52 +156,11 @@ def from_skfem(
         raise InputError(
             f"cell {labels.argmin()} is in none of the subdomains that have a material"
         )
-    return mesh.doflocs.T, [CellBlock(nodes, labels)], tuple(material.values())
+    return Cells.checked(mesh.doflocs.T, [CellBlock(nodes, labels)], material.values())
 
 
-def as_triangles(
-    points: Array, blocks: Iterable[CellBlock], materials: tuple[Material, ...]
-) -> Triangles:
-    """Cells may run either way round, but none may be folded or lie over its neighbour."""
-    points = finite_array("the mesh's points", points, (None, 2))
-    origin = (points.min(axis=0) + points.max(axis=0)) / 2
-    parts, first = [], 0
-    for numbers, labels in blocks:
-        if numbers.min() < 0 or numbers.max() >= len(points):
-            raise InputError("a cell refers to a point that the mesh does not have")
-        corners, nodes = _cut(numbers, points[numbers] - origin)
-        cells = np.tile(np.arange(len(numbers)), len(corners) // len(numbers))
-        parts.append((corners, nodes, labels[cells], first + cells))
-        first += len(numbers)
-    if not parts:
-        raise InputError("the mesh has no triangles or quadrilaterals")
-    corners, nodes, labels, cells = map(np.concatenate, zip(*parts, strict=True))
-    check_size(len(corners), "use a coarser mesh")
-
-    used, labels = np.unique(labels, return_inverse=True)
-    corners = np.unique(corners, return_inverse=True)[1].reshape(-1, 3)
-    _check_cells(corners, nodes, cells, origin)
-    return Triangles(
-        origin, corners, nodes, labels, tuple(check_material(materials[i]) for i in used)
-    )
-
-
-def _cut(numbers: Array, nodes: Array) -> tuple[Array, Array]:
-    """Corner numbers and six nodes of the triangles that cover the cells."""
-    if numbers.shape[1] in (3, 6):
-        return numbers[:, :3], straight_nodes(nodes) if numbers.shape[1] == 3 else nodes
-    if numbers.shape[1] == 4:
-        nodes = np.hstack([nodes, (nodes + np.roll(nodes, -1, axis=1)) / 2])
-    if nodes.shape[1] == 8:
-        centre = nodes[:, 4:].sum(axis=1) / 2 - nodes[:, :4].sum(axis=1) / 4
-        nodes = np.hstack([nodes, centre[:, None]])
-    halves = np.array([[0, 1, 2, 4, 5, 8], [0, 2, 3, 8, 6, 7]])
-    return np.vstack([numbers[:, half[:3]] for half in halves]), np.vstack(
-        [nodes[:, half] for half in halves]
-    )
-
-
-def _check_cells(corners: Array, nodes: Array, cells: Array, origin: Array) -> None:
+def _check_cells(triangles: Triangles, cells: Array) -> None:
+    corners, nodes = triangles.corners, triangles.nodes
     jacobian = jacobians(nodes)
     sign = np.sign(jacobian.sum(axis=1))
     extent = np.ptp(nodes, axis=1).max(axis=1)
@@ -97,7 +173,7 @@ def _check_cells(corners: Array, nodes: Array, cells: Array, origin: Array) -> N
         overlaps = (count[side.reshape(-1, 3)] > 1).sum(axis=1)
         wrong = overlaps == max(overlaps.max(), 1)
     if wrong.any():
-        y, z = nodes[wrong.argmax(), :3].mean(axis=0) + origin
+        y, z = nodes[wrong.argmax(), :3].mean(axis=0) + triangles.origin
         raise InputError(
             f"cell {cells[wrong.argmax()]}, near ({y:.6g}, {z:.6g}), is inverted, flat or lies "
             "over its neighbour; repair the mesh"

@@ -7,9 +7,9 @@ import shapely
 
 from ..numerics import definite_inverse, frozen
 from .law import MY, MZ, TSV, TW, VY, VZ, B, Law, N, centring, mass_from
+from .midline import Midline
 from .outline import plastic_bending
-from .solid import Solid
-from .source import Geometric, Source
+from .source import Geometric, Scalar, Source
 
 Constants = dict[str, Any]
 
@@ -17,14 +17,19 @@ Constants = dict[str, Any]
 def beam_constants(source: Source) -> Constants:
     """Everything that follows from the law. A constant that a section lacks is left out."""
     law = source.law
-    found = {"A": source.area, **_rigidities(law), **_centres(law), **_matrices(law)}
+    found = {
+        "A": source.area,
+        **_rigidities(law),
+        **_centres(law),
+        **_matrices(law.unrestrained or law),
+    }
     if (moduli := uniform_moduli(source)) is not None:
         E, G = moduli
         for name in ("Iy", "Iz", "Iyz", "I1", "I2", "Cw"):
             found[name] = found["E" + name] / E
         for name in ("J", "Ay", "Az", "Kw"):
             found[name] = None if found["G" + name] is None else found["G" + name] / G
-    if isinstance(source, Geometric):
+    if isinstance(source, Scalar):
         domain = source.warping.domain
         for name, row in (("shear_factor_y", VY), ("shear_factor_z", VZ)):
             found[name] = domain.integral(domain.moduli.G) * law.compliance[row, row]
@@ -35,17 +40,17 @@ def outline_constants(source: Source) -> Constants:
     """Perimeter and section moduli, which need a solid outline; the moduli, one material too."""
     if not isinstance(source, Geometric):
         return {}
-    geometry, origin = source.geometry, source.warping.domain.origin
+    geometry, origin = source.geometry, source.origin
     found: Constants = {}
-    if isinstance(source, Solid):
+    if not isinstance(source, Midline):
         found["perimeter"] = geometry.length
     if (moduli := uniform_moduli(source)) is not None:
         # A moment about a drawing axis bends an unsymmetric section about both.
-        points = shapely.get_coordinates(geometry) - source.warping.centroid
+        points = shapely.get_coordinates(geometry) - (source.law.centroid - origin)
         stress = moduli[0] * points[:, ::-1] * [1, -1] @ source.law.compliance[4:6, 4:6]
         low, high = -1 / stress.min(axis=0), 1 / stress.max(axis=0)
         found |= {"Wy_top": high[0], "Wy_bottom": low[0], "Wz_left": high[1], "Wz_right": low[1]}
-        if isinstance(source, Solid):
+        if not isinstance(source, Midline):
             (y, about_z), (z, about_y) = (plastic_bending(geometry, across) for across in (0, 1))
             found |= {
                 "Wpl_y": about_y,
@@ -57,12 +62,16 @@ def outline_constants(source: Source) -> Constants:
 
 def uniform_moduli(source: Source) -> tuple[float, float] | None:
     """(E, G) if they are the same all over the section."""
-    moduli = {material.elastic_constants for material in source.materials}
+    moduli = {getattr(material, "elastic_constants", None) for material in source.materials}
     return moduli.pop() if len(moduli) == 1 else None
 
 
 def _rigidities(law: Law) -> Constants:
-    normal, flexibility = law.normal_stiffness, np.diag(law.compliance)
+    plain = law.unrestrained or law
+    normal, flexibility = (
+        plain.normal_stiffness,
+        np.append(np.diag(plain.compliance)[:6], np.diag(law.compliance)[6:]),
+    )
     EA, EIy, EIz, EIyz = *np.diag(normal), 0.0 - normal[1, 2]
     mean, deviation = (EIy + EIz) / 2, np.hypot((EIy - EIz) / 2, EIyz)
     angle = np.arctan2(0.0 - 2 * EIyz, EIy - EIz) / 2 if deviation > 1e-7 * mean else 0.0
@@ -102,10 +111,16 @@ def _centres(law: Law) -> Constants:
 
 
 def _matrices(law: Law) -> Constants:
-    found = {}
+    shift = centring(-law.centroid, -law.centroid - law.shear_centre)[:6, :6]
+    classical, back = np.ix_([N, TSV, MY, MZ], [N, TSV, MY, MZ]), 2 * np.eye(6) - shift
+    found = {
+        "timoshenko_compliance": shift @ law.compliance[:6, :6] @ shift.T,
+        "classical_stiffness": back[classical].T
+        @ definite_inverse(law.compliance[classical])
+        @ back[classical],
+    }
     if law.compliance[VY, VY] and law.compliance[VZ, VZ]:
-        shift = centring(law.centroid, law.centroid + law.shear_centre)[:6, :6]
-        found["timoshenko_stiffness"] = shift.T @ definite_inverse(law.compliance[:6, :6]) @ shift
+        found["timoshenko_stiffness"] = back.T @ definite_inverse(law.compliance[:6, :6]) @ back
     if law.mass is not None:
         found["timoshenko_mass"] = mass_from(law.mass, law.centroid)[:6, :6]
     return found

@@ -6,21 +6,23 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..materials import Material
+from ..materials import AnyMaterial, solid_material
 from ..numerics import Array, components
 from .drawing import Region, simple_polygon
 
 _JOIN = 1e-5  # of the drawing's size: CAD programs round the ends of arcs
 
 
-def regions_from_curves(curves: Sequence[tuple[Material, Array]]) -> list[Region]:
+def regions_from_curves(curves: Sequence[tuple[AnyMaterial, Array]]) -> list[Region]:
     """A contour within another of its material is a hole; within another material, an insert."""
     reach = _JOIN * np.ptp(np.concatenate([points for _, points in curves]), axis=0).max()
     regions = []
     for material in dict.fromkeys(material for material, _ in curves):
         own = [points for other, points in curves if other == material]
         polygons = [simple_polygon("a contour", ring) for ring in _closed(own, reach)]
-        regions += [Region(shell, holes, material) for shell, holes in _nested(polygons)]
+        regions += [
+            Region(shell, holes, solid_material(material)) for shell, holes in _nested(polygons)
+        ]
     if not regions:
         raise InputError("the drawing encloses no area")
     return sorted(

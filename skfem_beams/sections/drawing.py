@@ -12,11 +12,11 @@ import numpy as np
 import shapely
 
 from ..errors import InputError, finite_array, located, unknown
-from ..materials import Material, check_material
+from ..materials import AnyMaterial, Material, Ply, solid_material
 from ..numerics import Array
 
 FACETS_PER_QUARTER = 2048
-_REGION_KEYS = ("outline", "holes", "material")
+_REGION_KEYS = ("outline", "holes", "material", "ply_angle", "plane_angle")
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,16 +25,16 @@ class Region:
 
     outline: shapely.Polygon
     holes: tuple[shapely.Geometry, ...]
-    material: Material
+    material: Material | Ply
 
     @classmethod
-    def from_points(cls, outline: Any, holes: Iterable[Any], material: Material) -> "Region":
+    def from_points(cls, outline: Any, holes: Iterable[Any], material: AnyMaterial) -> "Region":
         shell = simple_polygon("the outline", outline)
         voids = tuple(simple_polygon(f"hole {i}", hole) for i, hole in enumerate(holes))
         for i, void in enumerate(voids):
             if not shell.intersects(void) or shell.touches(void):
                 raise InputError(f"hole {i} lies outside the outline; check its coordinates")
-        return cls(shell, voids, check_material(material))
+        return cls(shell, voids, solid_material(material))
 
     @classmethod
     def read(cls, number: int, entry: Any, material: Any) -> list["Region"]:
@@ -46,6 +46,8 @@ class Region:
                 raise unknown("key", key, _REGION_KEYS)
             outline, holes = entry["outline"], entry.get("holes", ())
             material = entry.get("material", material)
+            if angles := {key: entry[key] for key in _REGION_KEYS[3:] if key in entry}:
+                material = Ply(material, **angles, name=f"region {number}")
             if not isinstance(outline, shapely.Geometry):
                 return [cls.from_points(outline, holes, material)]
             if len(holes):
@@ -65,7 +67,7 @@ class Region:
         return Region(outline, tuple(holes), self.material.placed(turn, shift))
 
 
-def regions_of(geometry: Any, material: Material) -> Iterator[Region]:
+def regions_of(geometry: Any, material: AnyMaterial) -> Iterator[Region]:
     """The regions of any shapely geometry that has an area."""
     if not isinstance(geometry, shapely.Geometry):
         raise InputError(f"a shapely geometry is needed, not {type(geometry).__name__}")

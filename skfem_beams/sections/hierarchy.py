@@ -1,8 +1,9 @@
-"""Hierarchical triangles, so that a degree can be added to a solution or tried on its own."""
+"""Hierarchical cells, so that a degree can be added to a solution or tried on its own."""
 
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import Polynomial
 from skfem.element import DiscreteField, ElementH1
 from skfem.refdom import RefTri
 
@@ -66,3 +67,17 @@ class ElementTriDegrees(ElementH1):
             sign = self.orient(mapping, i, tind)[:, None]
             field = DiscreteField(sign * field, sign * field.grad)
         return (field,)
+
+
+class ElementQuadDegrees:
+    """The functions of a unit square up to degree 3, whose traces are those of the triangle's."""
+
+    SIDES = np.array([[0, 1], [1, 2], [3, 2], [0, 3]])
+    facet_dofs, interior_dofs = 2, 4
+    # Each is a product of two of 1 − t, t, t (1 − t) and t (1 − t) (1 − 2t).
+    _FACTORS = "00 10 11 01  20 30 12 13 21 31 02 03  22 32 23 33".split()  # noqa: SIM905
+    _SERIES = ((1, -1), (0, 1), (0, 1, -1), (0, 1, -3, 2))
+
+    def lbasis(self, X: Array, i: int) -> tuple[Array, Array]:
+        f, g = (Polynomial(self._SERIES[int(digit)]) for digit in self._FACTORS[i])
+        return f(X[0]) * g(X[1]), np.array([f.deriv()(X[0]) * g(X[1]), f(X[0]) * g.deriv()(X[1])])

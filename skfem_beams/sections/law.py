@@ -34,10 +34,15 @@ class Law:
     """7×7 about the centroid; None without a density."""
     expansion: Array | None
     """8×3 free strains for a unit temperature and its gradients; None without alpha."""
+    unrestrained: "Law | None" = None
+    """For theories without the warping unknown, if that is not just this law with B = Tw = 0.
+
+    Where plies couple, or the bar is curved, a bimoment arises even far from any restraint.
+    """
 
     def __post_init__(self) -> None:
         for value in vars(self).values():
-            if value is not None:
+            if isinstance(value, np.ndarray):
                 frozen(value)
 
     @property

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..materials import Material
+from ..materials import Material, Ply
 from ..numerics import Array, components
 from .drawing import Region
 
@@ -23,7 +23,7 @@ class Layout:
     origin: Array
     scale: float
     faces: tuple[shapely.Geometry, ...]
-    materials: tuple[Material, ...]
+    materials: tuple[Material | Ply, ...]
     lines: Array
     """Line strings that cover each boundary and interface once and meet only at their ends."""
 

@@ -7,6 +7,7 @@ import pythoncdt as cdt
 import shapely
 
 from ..errors import InputError
+from ..materials import Ply
 from ..numerics import Array, components, ranks
 from .layout import Layout
 from .triangles import MAX_CELLS, SIDES, Triangles, check_size, jacobians, straight_nodes
@@ -85,14 +86,26 @@ def triangulate(layout: Layout, mesh_size: float | None, rtol: float) -> Triangl
     if mesh_size is not None:
         largest = np.sqrt(3) / 4 * (mesh_size / layout.scale) ** 2
         check_size(1.6 * area / max(largest, 1e-300), "use a larger mesh_size")
-    check_size(perimeter**2 / area / 2, "describe walls as thin as these by their midline")
+    # Plies are far too thin for well-shaped cells, and smooth enough along a wall for long ones.
+    slenderness = perimeter**2 / area
+    stretched = (
+        mesh_size is None
+        and slenderness > 200
+        and any(isinstance(m, Ply) for m in layout.materials)
+    )
+    if not stretched:
+        check_size(slenderness / 2, "describe walls as thin as these by their midline")
 
     boundary = _Boundary.of(layout)
     # The constants are off by about the sixth power of the angle that a side spans.
     spans = boundary.spans(min(np.pi / 12, 0.8 * rtol ** (1 / 6)) * (1 + 1e-3))
     spans = _kept_apart(boundary, spans[spans[:, 0] < spans[:, 1]])
+    if stretched:
+        spans = _graded(spans, 4 * area / perimeter)
     for _ in range(6):
-        vertices, corners, labels, pieces = _delaunay(layout, boundary.at(spans), largest)
+        vertices, corners, labels, pieces = _delaunay(
+            layout, boundary.at(spans), None if stretched else largest
+        )
         spans = _spans_of(pieces, vertices, boundary, spans)
         nodes, curved = _curved_nodes(vertices, corners, pieces, spans, boundary)
         jacobian = jacobians(nodes)
@@ -117,6 +130,15 @@ def _halved(spans: Array, marked: Array) -> Array:
     return np.vstack([spans[~marked], np.c_[start, middle], np.c_[middle, end]])
 
 
+def _graded(spans: Array, grain: float) -> Array:
+    """Cut long spans at lengths from their ends that grow from `grain`."""
+    cuts, length = grain * 4.0 ** np.arange(12), np.diff(spans)
+    cuts = np.where((cuts < length / 3) & (length > 8 * grain), cuts, np.nan)
+    knots = np.sort(np.hstack([spans, spans[:, :1] + cuts, spans[:, 1:] - cuts]), axis=1)
+    pieces = np.stack([knots[:, :-1], knots[:, 1:]], axis=-1).reshape(-1, 2)
+    return pieces[~np.isnan(pieces[:, 1])]
+
+
 def _kept_apart(boundary: _Boundary, spans: Array) -> Array:
     """Halve the chords that cut a curve by much of the distance to the next line."""
     for _ in range(10):
@@ -132,8 +154,13 @@ def _kept_apart(boundary: _Boundary, spans: Array) -> Array:
     return spans
 
 
-def _delaunay(layout: Layout, chords: Array, largest: float) -> tuple[Array, Array, Array, Array]:
-    """Vertices y + iz, cells, their labels, and the cell sides that lie on the chords."""
+def _delaunay(
+    layout: Layout, chords: Array, largest: float | None
+) -> tuple[Array, Array, Array, Array]:
+    """Vertices y + iz, cells, their labels, and the cell sides that lie on the chords.
+
+    Without a `largest` area, no vertex is added.
+    """
     points, ends = np.unique(chords, return_inverse=True)
     mesher = cdt.Triangulation(
         cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.TRY_RESOLVE, 1e-12
@@ -146,7 +173,8 @@ def _delaunay(layout: Layout, chords: Array, largest: float) -> tuple[Array, Arr
             (cdt.RefinementCriterion.LARGEST_AREA, largest),
             (cdt.RefinementCriterion.SMALLEST_ANGLE, _SMALLEST_ANGLE),
         ):
-            mesher.refine_triangles(MAX_CELLS // 2, criterion, threshold, void, _SHORTEST_SIDE)
+            if largest is not None:
+                mesher.refine_triangles(MAX_CELLS // 2, criterion, threshold, void, _SHORTEST_SIDE)
     except RuntimeError as error:
         raise InputError(f"the outline cannot be meshed ({error}); remove its slivers") from None
     vertices, corners, labels, pieces = _read(mesher, layout)

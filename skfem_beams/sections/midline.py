@@ -15,7 +15,7 @@ from ..materials import Material, check_material
 from ..numerics import Array, components, gauss_rule
 from .accuracy import sample_materials
 from .law import Law
-from .source import Fields, Geometric, mismatch, outside
+from .source import Fields, Scalar, mismatch, outside
 from .warping import Domain, Warping
 
 # Cubics are exact for a straight, uniform bar; the rest is for curvature and grading.
@@ -43,7 +43,7 @@ class _Walls(Mapping):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Midline(Geometric):
+class Midline(Scalar):
     description = "a midline"
     points: Array
     walls: Array
@@ -58,18 +58,11 @@ class Midline(Geometric):
         materials = list(material) if isinstance(material, Sequence) else [material] * len(table)
         if len(materials) != len(table):
             raise InputError(f"there are {len(table)} walls but {len(materials)} materials")
-        for number, (start, end, thickness) in enumerate(table):
-            if not {start, end} <= set(range(len(points))):
-                raise InputError(
-                    f"wall {number} joins points {start:g} and {end:g}, but the points are "
-                    f"numbered 0 to {len(points) - 1}"
-                )
-            if thickness <= 0:
-                raise InputError(f"wall {number} needs a positive thickness, not {thickness:g}")
-        used, ends = np.unique(table[:, :2].astype(int), return_inverse=True)
-        pieces, wall = _connected(points[used], ends.reshape(-1, 2))
+        for number in np.flatnonzero(table[:, 2] <= 0):
+            raise InputError(f"wall {number} needs a positive thickness, not {table[number, 2]:g}")
+        points, pieces, wall = connected(points, table[:, :2])
         return cls(
-            points=points[used],
+            points=points,
             walls=pieces,
             thickness=table[wall, 2],
             wall_materials=tuple(check_material(materials[i]) for i in wall),
@@ -83,9 +76,13 @@ class Midline(Geometric):
     def _labels(self) -> Array:
         return np.array([self.materials.index(material) for material in self.wall_materials])
 
+    @property
+    def origin(self) -> Array:
+        return self.points.mean(axis=0)
+
     @cached_property
     def warping(self) -> Warping:
-        origin = self.points.mean(axis=0)
+        origin = self.origin
         mesh = MeshLine1((self.points - origin).T.copy(), self.walls.T.copy())
         mapping = _Walls(mesh, self.thickness[:, None])
         quadrature = (_RULE.points[None], _RULE.weights)
@@ -179,8 +176,19 @@ class Midline(Geometric):
         return self._fields(r, omega, twisting, shearing, moduli)
 
 
-def _connected(points: Array, walls: Array) -> tuple[Array, Array]:
-    """Cut the walls at the points that lie on them. Returns the pieces and the wall of each."""
+def connected(points: Array, walls: Array, *, straight: bool = False) -> tuple[Array, Array, Array]:
+    """Cut the walls at the points that lie on them. Only if `straight` may all lie on one line.
+
+    Returns the points in use, the pieces, and the wall of each piece.
+    """
+    for number, (start, end) in enumerate(walls):
+        if not {start, end} <= set(range(len(points))):
+            raise InputError(
+                f"wall {number} joins points {start:g} and {end:g}, but the points are "
+                f"numbered 0 to {len(points) - 1}"
+            )
+    used, walls = np.unique(walls.astype(int), return_inverse=True)
+    points, walls = points[used], walls.reshape(-1, 2)
     z = (points - points.mean(axis=0)) @ [1, 1j]
     near = 1e-9 * np.abs(z).max()
     pieces: list[tuple[int, int]] = []
@@ -198,7 +206,7 @@ def _connected(points: Array, walls: Array) -> tuple[Array, Array]:
     ends, wall = np.array(pieces), np.array(owners)
 
     spread = np.linalg.svd([z.real, z.imag], compute_uv=False)
-    if spread[1] <= 1e-7 * spread[0]:
+    if spread[1] <= 1e-7 * spread[0] and not straight:
         raise InputError(
             "the walls lie on one line, so they cannot bend across it; use a rectangle"
         )
@@ -219,4 +227,4 @@ def _connected(points: Array, walls: Array) -> tuple[Array, Array]:
             f"wall {wall[(group[ends[:, 0]] != group[ends[0, 0]]).argmax()]} is not connected to "
             "wall 0; walls that meet must share a point number"
         )
-    return ends, wall
+    return points, ends, wall

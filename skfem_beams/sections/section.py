@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from ..errors import InputError, finite, finite_array, unknown
-from ..materials import Material
+from ..materials import AnyMaterial, Material, Ply
 from ..numerics import Array, inverse_on
 from . import cells
+from .composite.source import Composite
 from .constants import Constants, beam_constants, outline_constants
 from .drawing import Region, regions_of
 from .given import Catalogue, Timoshenko
@@ -22,7 +23,7 @@ from .midline import Midline
 from .solid import Drawn, Meshed, Solid
 from .source import Fields, Geometric, Source
 from .stresses import Stresses
-from .warping import Curve
+from .warping import STRAIGHT, Curve
 
 if TYPE_CHECKING:
     import meshio
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
 Point: TypeAlias = str | Sequence[float] | Array
 """A point of a section: "centroid", "shear-centre", "top", "bottom", or (y, z) in the drawing."""
 
+METHODS = ("scalar", "anisotropic")
 POINTS = ("centroid", "shear-centre", "top", "bottom")
 
 
@@ -50,11 +52,16 @@ class Section:
 
     source: Source
 
+    def __post_init__(self) -> None:
+        source = self.source
+        if isinstance(source, Solid) and any(isinstance(own, Ply) for own in source.materials):
+            object.__setattr__(self, "source", Composite(solid=source))
+
     @classmethod
     def from_geometry(
         cls,
         geometry: Any,
-        material: Material,
+        material: AnyMaterial,
         *,
         rtol: float | None = None,
         mesh_size: float | None = None,
@@ -66,7 +73,7 @@ class Section:
     def from_regions(
         cls,
         regions: Sequence[Mapping[str, Any]],
-        material: Material | None = None,
+        material: "AnyMaterial | None" = None,
         *,
         rtol: float | None = None,
         mesh_size: float | None = None,
@@ -82,13 +89,17 @@ class Section:
 
     @classmethod
     def from_mesh(
-        cls, mesh: Any, material: Material | Mapping[str, Material], *, rtol: float | None = None
+        cls,
+        mesh: Any,
+        material: "AnyMaterial | Mapping[str, AnyMaterial]",
+        *,
+        rtol: float | None = None,
     ) -> "Section":
         """From a scikit-fem mesh, used as it is unless `rtol` is given.
 
         A mapping gives each of the mesh's subdomains its material.
         """
-        return cls(Meshed(given=cells.as_triangles(*cells.from_skfem(mesh, material)), rtol=rtol))
+        return cls(Meshed(cells=cells.from_skfem(mesh, material), rtol=rtol))
 
     @classmethod
     def from_midline(
@@ -118,13 +129,13 @@ class Section:
     def from_file(
         cls,
         path: str | PathLike[str],
-        material: Material | Mapping[str, Material],
+        material: "AnyMaterial | Mapping[str, AnyMaterial] | None" = None,
         *,
         scale: float = 1.0,
         rtol: float | None = None,
         mesh_size: float | None = None,
     ) -> "Section":
-        """From a DXF drawing or a mesh. Coordinates are multiplied by `scale`.
+        """From a DXF drawing, a mesh or a VABS input. Coordinates are multiplied by `scale`.
 
         A mapping gives each layer or group its material, and under "*" that of all others.
         """
@@ -162,13 +173,40 @@ class Section:
         regions = tuple(replace(region, holes=region.holes + cut) for region in own.regions)
         return Section(replace(own, regions=regions))
 
-    def curved(self, curvature: Sequence[float] | Array, axis: Point = "centroid") -> "Section":
-        """This section in a thick curved bar whose `axis` has the curvatures (K2, K3).
+    def solved_by(self, method: str, cells: str | None = None) -> "Section":
+        """The same solid by the "scalar" or the "anisotropic" method.
 
-        The centre of curvature lies at y = 1 / K3 or z = −1 / K2 from the axis.
+        For the second, `cells` is "quadratic", "given" or "tri-quadrilateral"; the last two are
+        not refined.
         """
-        curve = Curve(finite_array("curvature", curvature, (2,)), self.point(axis))
-        return Section(self.shape("the thick-bar law").bent(curve))
+        source = self.shape("a choice of method")
+        solid = source.solid if isinstance(source, Composite) else source
+        if method not in METHODS:
+            raise unknown("method", method, METHODS)
+        if method == "scalar":
+            if (
+                any(isinstance(own, Ply) for own in solid.materials)
+                or source.curve.curvature[0]
+                or cells
+            ):
+                raise InputError("plies, twist and a choice of cells need the anisotropic method")
+            return Section(solid.bent(source.curve))
+        if not isinstance(solid, Solid):
+            raise InputError(
+                "the anisotropic method needs a solid; give the midline's walls layups"
+            )
+        cells = cells or (source.cells if isinstance(source, Composite) else "quadratic")
+        return Section(Composite(solid=solid.bent(STRAIGHT), cells=cells, curve=source.curve))
+
+    def curved(self, curvature: Sequence[float] | Array, axis: Point = "centroid") -> "Section":
+        """This section in a bar whose `axis` has the twist and curvatures (K1, K2, K3), in radians.
+
+        The centre of curvature lies at y = 1 / K3 or z = −1 / K2 from the axis. A twist takes the
+        anisotropic method.
+        """
+        curve = Curve(finite_array("curvature", curvature, (3,)), self.point(axis))
+        section = self.solved_by("anisotropic") if curve.curvature[0] else self
+        return Section(section.shape("the thick-bar law").bent(curve))
 
     @property
     def law(self) -> Law:
@@ -191,7 +229,7 @@ class Section:
     @property
     def mesh(self) -> "MeshTri2":
         """The mesh on which the section was solved, in the drawing's coordinates."""
-        if not isinstance(self.source, Solid):
+        if not isinstance(self.source, Solid | Composite):
             raise MissingConstant(f"a section made from {self.source.description} has no mesh")
         triangles = self.source.triangles
         return replace(triangles, nodes=triangles.nodes + triangles.origin).mesh
@@ -214,7 +252,10 @@ class Section:
             raise unknown("point", at, POINTS)
         if at in ("top", "bottom"):
             shape = self.shape(f"the point {at!r}; give it as [y, z]")
-            face = shape.geometry.bounds[3 if at == "top" else 1] - shape.warping.centroid[1]
+            face = (
+                shape.geometry.bounds[3 if at == "top" else 1]
+                - (self.law.centroid - shape.origin)[1]
+            )
             return np.array([self.law.shear_centre[0], face])
         return np.zeros(2) if at == "centroid" else self.law.shear_centre
 
@@ -259,7 +300,7 @@ class Section:
         else:
             points = finite_array("at", np.atleast_2d(at), (None, 2))
             fields, triangles = self.shape("stresses").fields_at(points), None
-        return Stresses(fields.points, fields.stress @ np.append(loads, heat), triangles)
+        return self.shape("stresses").stresses(fields, np.append(loads, heat), triangles)
 
     @cached_property
     def samples(self) -> tuple[Fields, Array]:
@@ -330,6 +371,7 @@ class Section:
         return Section(self.shape("turning it").placed(turn, centre - turn @ centre))
 
     def _drawing(self) -> Drawn:
-        if not isinstance(self.source, Drawn):
-            raise InputError(f"only drawings can be joined or cut, not {self.source.description}")
-        return self.source
+        source = self.source.solid if isinstance(self.source, Composite) else self.source
+        if not isinstance(source, Drawn):
+            raise InputError(f"only drawings can be joined or cut, not {source.description}")
+        return source

@@ -9,7 +9,7 @@ from typing import Required, TypedDict, Unpack
 import numpy as np
 
 from ..errors import InputError, positive
-from ..materials import Material
+from ..materials import AnyMaterial
 from ..numerics import Array
 from .drawing import arc, rounded
 from .section import Section
@@ -35,7 +35,7 @@ _Corners = list[tuple[float, float, float]]
 
 
 class Options(TypedDict, total=False):
-    material: Required[Material]
+    material: Required[AnyMaterial]
     rtol: float | None
     mesh_size: float | None
 

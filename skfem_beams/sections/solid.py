@@ -1,10 +1,10 @@
 """Sections solved on a 2D mesh: drawn ones, which are meshed here, and ready-made meshes."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import shapely
@@ -12,16 +12,15 @@ from skfem import Basis, ElementTriP2, condense, solve
 from skfem.models.poisson import laplace
 
 from ..errors import InputError, positive
-from ..materials import Material
 from ..numerics import Array
 from . import accuracy
-from .cells import seams
+from .cells import Cells, seams
 from .drawing import Region
 from .law import Law
 from .layout import Layout, lay_out
 from .meshing import triangulate
 from .outline import area_moments, reentrant_corners
-from .source import Fields, Geometric, mismatch, outside
+from .source import Fields, Scalar, mismatch, outside
 from .triangles import REFERENCE_NODES, SIDES, Triangles
 from .warping import Warping
 
@@ -38,7 +37,7 @@ class _Solution(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Solid(Geometric):
+class Solid(Scalar):
     rtol: float | None
     """None leaves the first mesh as it is."""
 
@@ -53,9 +52,21 @@ class Solid(Geometric):
     def _shift_to(self, target: Self, triangles: Triangles) -> Array:
         """(cell, 6, 2): how far the nodes move when this section becomes `target`."""
 
-    @property
-    def _outline_error(self) -> float:
+    def _outline_error(self, areas: Array, points: Array) -> float:
+        """By how much a quadrature misses the second moments of the outline itself."""
         return 0.0
+
+    def error_of_curves(self, areas: Array, points: Array) -> float:
+        error = self._outline_error(areas, points)
+        return _CW_PER_MOMENT * error + _FACETS * (error > 1e-12)
+
+    @property
+    def first_mesh(self) -> Triangles:
+        return self._parted[0]
+
+    @property
+    def origin(self) -> Array:
+        return self.first_mesh.origin
 
     @cached_property
     def _parted(self) -> tuple[Triangles, Array]:
@@ -63,10 +74,15 @@ class Solid(Geometric):
 
     @cached_property
     def _solution(self) -> _Solution:
-        first = self._parted[0]
+        first = self.first_mesh
         if self.rtol is None:
             return _Solution(first, accuracy.solve(first, 2, self.curve), None)
-        return _Solution(*accuracy.refine(first, self.rtol, self.curve))
+
+        def solve(triangles: Triangles, degree: int) -> tuple[Warping, Array]:
+            warping = accuracy.solve(triangles, degree, self.curve)
+            return warping, accuracy.cell_errors(triangles, warping)
+
+        return _Solution(*accuracy.refine(first, self.rtol, solve))
 
     @property
     def triangles(self) -> Triangles:
@@ -77,44 +93,47 @@ class Solid(Geometric):
         return self._solution.warping
 
     @property
-    def materials(self) -> tuple[Material, ...]:
-        return self._parted[0].materials
+    def materials(self) -> tuple[Any, ...]:
+        return self.first_mesh.materials
 
     @cached_property
     def law(self) -> Law:
         _, warping, estimate = self._solution
-        return warping.law().denoised(
-            1e-11 + 10 * self._outline_error, 1e-11 + (estimate or 0) / 10
-        )
+        of_outline = 10 * self._outline_error(warping.domain.basis.dx, warping.points)
+        return warping.law().denoised(1e-11 + of_outline, 1e-11 + (estimate or 0) / 10)
 
     @cached_property
     def error_estimate(self) -> float:
         triangles, warping, estimate = self._solution
         if estimate is None:
             estimate = accuracy.cell_errors(triangles, warping).sum(axis=1).max()
-        of_curves = _CW_PER_MOMENT * self._outline_error + _FACETS * (self._outline_error > 1e-12)
-        return float(max(estimate, of_curves))
+        return max(float(estimate), self.error_of_curves(warping.domain.basis.dx, warping.points))
 
     @property
     def warnings(self) -> tuple[str, ...]:
+        if self.warping.parts == 1:
+            return self.doubts(self.error_estimate)
+        return (
+            f"the section has {self.warping.parts} separate parts. J is their sum; the other "
+            "constants assume ties that are rigid in shear and keep the section's shape",
+            *self.doubts(self.error_estimate),
+        )
+
+    def doubts(self, estimate: float) -> tuple[str, ...]:
+        """Warnings about the geometry, and about a solution with this error."""
         notes = [
             f"parts of the section touch in a point at ({y:.6g}, {z:.6g}). No shear is passed "
             "there, as in the limit of a fine mesh; if they are joined, draw the joint's width"
             for y, z in self._parted[1][:3]
         ]
-        if self.warping.parts > 1:
-            notes.append(
-                f"the section has {self.warping.parts} separate parts. J is their sum; the other "
-                "constants assume ties that are rigid in shear and keep the section's shape"
-            )
-        if self.error_estimate > (self.rtol or _COARSE):
+        if estimate > (self.rtol or _COARSE):
             remedy = "the mesh is at its limit" if self.rtol else "give rtol or a finer mesh"
-            notes.append(f"the constants may be off by {self.error_estimate:.1e}; {remedy}")
+            notes.append(f"the constants may be off by {estimate:.1e}; {remedy}")
         return tuple(notes)
 
     @cached_property
     def sharp_corners(self) -> Array:
-        return reentrant_corners(self._parted[0])
+        return reentrant_corners(self.first_mesh)
 
     def nudged(self, target: Self, share: float) -> Warping:
         nodes = self.triangles.nodes + share * self._shift_to(target, self.triangles)
@@ -128,19 +147,10 @@ class Solid(Geometric):
         return self._evaluate(cells, reference)._replace(points=points)
 
     def samples(self) -> tuple[Fields, Array]:
-        triangles = self.triangles
-        cells = np.repeat(np.arange(len(triangles)), 6)
-        fields = self._evaluate(cells, np.tile(REFERENCE_NODES, (len(triangles), 1)))
-        # Stresses jump between materials, so only the cells of one material are averaged.
-        keys = triangles.mesh.dofs.element_dofs.T * len(self.materials) + triangles.labels[:, None]
-        _, node, count = np.unique(keys.ravel(), return_inverse=True, return_counts=True)
-        order, starts = np.argsort(node), np.cumsum(count) - count
-        means = ((np.add.reduceat(field[order], starts).T / count).T for field in fields)
-        quarters = node.reshape(-1, 6)[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]]
-        return Fields(*means), quarters.reshape(-1, 3)
+        return nodal_samples(self.triangles, self._evaluate)
 
     def skeleton(self, target: Self) -> tuple[Array, Array]:
-        first = self._parted[0]
+        first = self.first_mesh
         nodes = first.nodes if target is self else first.nodes + self._shift_to(target, first)
         points = np.empty((first.corners.max() + 1, 2))
         points[first.corners] = nodes[:, :3] + first.origin
@@ -158,6 +168,21 @@ class Solid(Geometric):
         omega = warping.warping_function(r, values[0]) * warping.warps
         twisting = warping.twist_strain(r, gradients[0])
         return self._fields(r, omega, twisting, warping.fibre_length(r) * gradients[1:], moduli)
+
+
+def nodal_samples(
+    triangles: Triangles, evaluate: Callable[[Array, Array], Fields]
+) -> tuple[Fields, Array]:
+    """Fields at the six nodes of the cells, and four triangles on each cell."""
+    cells = np.repeat(np.arange(len(triangles)), 6)
+    fields = evaluate(cells, np.tile(REFERENCE_NODES, (len(triangles), 1)))
+    # Stresses jump between materials, so only the cells of one material are averaged.
+    keys = triangles.mesh.dofs.element_dofs.T * len(triangles.materials) + triangles.labels[:, None]
+    _, node, count = np.unique(keys.ravel(), return_inverse=True, return_counts=True)
+    order, starts = np.argsort(node), np.cumsum(count) - count
+    means = ((np.add.reduceat(field[order], starts).T / count).T for field in fields)
+    quarters = node.reshape(-1, 6)[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2], [3, 4, 5]]]
+    return Fields(*means), quarters.reshape(-1, 3)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -187,15 +212,16 @@ class Drawn(Solid):
         whole = shapely.union_all(self.layout.faces)
         return shapely.transform(whole, lambda r: r * self.layout.scale)
 
+    @cached_property
+    def materials(self) -> tuple[Any, ...]:
+        return self.layout.materials
+
     def _first_mesh(self) -> Triangles:
         return triangulate(self.layout, self.mesh_size, self.rtol or DEFAULT_RTOL)
 
-    @cached_property
-    def _outline_error(self) -> float:
-        """By how much the curved cells miss the second moments of the outline itself."""
-        r, integral = self.warping.points, self.warping.domain.integral
-        drawn = area_moments(self.geometry)[3:]
-        return float(np.abs(integral(r**2) / drawn - 1).max())
+    def _outline_error(self, areas: Array, points: Array) -> float:
+        meshed = points.reshape(2, -1) ** 2 @ areas.ravel()
+        return float(np.abs(meshed / area_moments(self.geometry)[3:] - 1).max())
 
     def placed(self, turn: Array, shift: Array) -> Self:
         return replace(self, regions=tuple(region.placed(turn, shift) for region in self.regions))
@@ -244,19 +270,22 @@ class Drawn(Solid):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Meshed(Solid):
     description = "a mesh"
-    given: Triangles
+    cells: Cells
+
+    @property
+    def given(self) -> Triangles:
+        return self.cells.triangles
 
     def _first_mesh(self) -> Triangles:
         return self.given
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
+    def doubts(self, estimate: float) -> tuple[str, ...]:
         slits = tuple(
             f"the cells at ({y:.6g}, {z:.6g}) touch without sharing nodes, which makes a slit; "
             "merge the nodes if the section is whole there"
             for y, z in seams(self.given)[:1]
         )
-        return slits + super().warnings
+        return slits + super().doubts(estimate)
 
     @cached_property
     def geometry(self) -> shapely.Geometry:
@@ -268,17 +297,15 @@ class Meshed(Solid):
         return shapely.build_area(shapely.multilinestrings(points.swapaxes(0, 1)))
 
     def placed(self, turn: Array, shift: Array) -> Self:
-        given = replace(
-            self.given,
-            origin=turn @ self.given.origin + shift,
-            nodes=self.given.nodes @ turn.T,
-            materials=tuple(material.placed(turn, shift) for material in self.materials),
-        )
-        return replace(self, given=given)
+        return replace(self, cells=self.cells.placed(turn, shift))
 
     def between(self, other: Self, share: float) -> Self:
-        nodes = self.given.nodes + share * self._shift_to(other, self.given)
-        return replace(self, given=replace(self.given, nodes=nodes))
+        own, end = self.cells, other.cells
+        self._shift_to(other, self.given)
+        if own.planes is not None:
+            raise mismatch("ply directions")
+        nodes = own.nodes + share * (end.nodes - own.nodes + (end.origin - own.origin))
+        return replace(self, cells=replace(own, nodes=nodes))
 
     def _shift_to(self, target: Self, triangles: Triangles) -> Array:
         own, other = self.given, target.given

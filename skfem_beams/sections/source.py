@@ -7,12 +7,11 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from ..errors import InputError
-from ..materials import Material, Moduli
+from ..materials import Moduli
 from ..numerics import Array
 from .law import NORMAL, TSV, Law
+from .stresses import Stresses
 from .warping import STRAIGHT, Curve, Warping
-
-STRESSES = ("xx", "xy", "xz", "yy", "yz", "zz")
 
 
 class Fields(NamedTuple):
@@ -23,6 +22,8 @@ class Fields(NamedTuple):
     omega: Array
     stress: Array
     """(point, 6, 11) for a unit of each resultant, of temperature, and of its two gradients."""
+    plies: Array
+    """(point, 3) the material's number and the direction of its plane; (point, 0) if isotropic."""
 
 
 class Source(ABC):
@@ -43,7 +44,7 @@ class Source(ABC):
         """The section at `share` of the way along a taper to `other`."""
 
     @property
-    def materials(self) -> tuple[Material, ...]:
+    def materials(self) -> tuple[Any, ...]:
         return ()
 
     @property
@@ -63,20 +64,17 @@ class Geometric(Source):
 
     @property
     @abstractmethod
-    def warping(self) -> Warping: ...
+    def origin(self) -> Array:
+        """A point of the drawing near the section, from which it keeps all its digits."""
 
     @property
     @abstractmethod
     def geometry(self) -> Any:
-        """The material as one shapely geometry, measured from the origin of `warping`'s domain."""
+        """The material as one shapely geometry, measured from `origin`."""
 
     @abstractmethod
     def placed(self, turn: Array, shift: Array) -> Self:
         """A copy with each point r at turn @ r + shift."""
-
-    @abstractmethod
-    def nudged(self, target: Self, share: float) -> Warping:
-        """The solution on this discretisation, moved a small share of the way to `target`."""
 
     @abstractmethod
     def fields_at(self, points: Array, *, strict: bool = True) -> Fields:
@@ -94,14 +92,30 @@ class Geometric(Source):
         """The same shape in a curved bar."""
         return replace(self, curve=curve)
 
-    @property
-    def area(self) -> float:
-        return float(self.warping.domain.integral())
+    def stresses(self, fields: Fields, loads: Array, triangles: Array | None) -> Stresses:
+        return Stresses(fields.points, fields.stress @ loads, triangles)
 
     @property
     def sharp_corners(self) -> Array:
         """(corner, 2) points of the drawing at which the elastic shear stress is infinite."""
         return np.zeros((0, 2))
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Scalar(Geometric):
+    """A shape of isotropic materials, solved for its axial warping alone."""
+
+    @property
+    @abstractmethod
+    def warping(self) -> Warping: ...
+
+    @abstractmethod
+    def nudged(self, target: Self, share: float) -> Warping:
+        """The solution on this discretisation, moved a small share of the way to `target`."""
+
+    @property
+    def area(self) -> float:
+        return float(self.warping.domain.integral())
 
     def _fields(
         self, r: Array, omega: Array, twisting: Array, shearing: Array, moduli: Moduli
@@ -117,12 +131,16 @@ class Geometric(Source):
             stress[:, 0, 8:] = (E * (law.expansion[normal].T @ modes - alpha * temperatures)).T
         stress[:, 1:3, :8] = (G * shearing).T @ warping.flexure_forces
         stress[:, 1:3, TSV] += (G * twisting).T / warping.GJ
-        return Fields(r.T + warping.domain.origin, omega, stress)
+        return Fields(r.T + warping.domain.origin, omega, stress, np.zeros((len(omega), 0)))
 
 
 def outside(points: Array) -> InputError:
     return InputError(f"the point ({points[0, 0]:g}, {points[0, 1]:g}) lies outside the section")
 
 
-def mismatch(what: str) -> InputError:
-    return InputError(f"the sections of a taper must have the same {what}")
+class Mismatch(InputError):
+    """Two sections have nothing between them."""
+
+
+def mismatch(what: str) -> Mismatch:
+    return Mismatch(f"the sections of a taper must have the same {what}")

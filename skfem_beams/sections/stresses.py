@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..numerics import Array, frozen
-from .source import STRESSES
 
 if TYPE_CHECKING:
     import meshio
     import pyvista
     from matplotlib.figure import Figure
+
+STRESSES = ("xx", "xy", "xz", "yy", "yz", "zz")
 
 
 def von_mises(stress: Array) -> Array:

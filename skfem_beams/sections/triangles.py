@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import shapely
 from skfem import CellBasis, ElementTriP2, MeshTri2
 
 from ..errors import InputError
-from ..materials import Material
 from ..numerics import Array, components
 
 MAX_CELLS = 1_000_000
@@ -66,7 +66,7 @@ class Triangles:
     """(cell, 6, 2) coordinates."""
     labels: Array
     """Each cell's index into `materials`."""
-    materials: tuple[Material, ...]
+    materials: tuple[Any, ...]
 
     def __len__(self) -> int:
         return len(self.corners)
@@ -149,7 +149,10 @@ class Triangles:
 
         middles = numbers[:, 3:]
         halved = np.zeros(self.mesh.dofs.N, bool)
-        halved[middles[marked]] = True
+        # Quartering would keep the shape of a needle, so that is only cut across.
+        squares = np.sum(sides[marked] ** 2, axis=-1)
+        halved[middles[marked, 0]] = True
+        halved[middles[marked[squares.max(axis=1) < 16 * squares.min(axis=1)]]] = True
         while (late := halved[middles].any(axis=1) & ~halved[middles[:, 0]]).any():
             halved[middles[late, 0]] = True
 

@@ -18,7 +18,7 @@ from ..numerics import Array, components, definite_inverse, symmetric_lu
 from .law import NORMAL, SHEAR, TSV, Law
 
 # Below this share of the torsional energy, warping is mesh noise and restraining it does nothing.
-_NO_WARPING = 1e-6
+NO_WARPING = 1e-6
 
 
 @BilinearForm
@@ -42,7 +42,7 @@ def flexure_load(v: Any, w: Any) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """The curvature (K2, K3) of the line through `axis`, a point of the drawing."""
+    """The twist and curvatures (K1, K2, K3) of the line through `axis`, a point of the drawing."""
 
     curvature: Array
     axis: Array
@@ -50,10 +50,10 @@ class Curve:
     @property
     def gradient(self) -> Array:
         """∇p."""
-        return np.array([-self.curvature[1], self.curvature[0]])
+        return np.array([-self.curvature[2], self.curvature[1]])
 
 
-STRAIGHT = Curve(np.zeros(2), np.zeros(2))
+STRAIGHT = Curve(np.zeros(3), np.zeros(2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -213,7 +213,7 @@ class Warping:
             + domain.integral(G / p, domain.thickness**2 / 3)
         )
         warping_energy = domain.integral(G * p, dot(self._warping_strain, self._warping_strain))
-        self.warps = bool(warping_energy > _NO_WARPING * self.GJ)
+        self.warps = bool(warping_energy > NO_WARPING * self.GJ)
 
     def _scale_flexure(self, potentials: Array, rates: Array) -> None:
         """Combine the solutions so that each carries a unit of one of Vy, Vz and Tw."""

@@ -62,7 +62,7 @@ class Loft(ABC):
         """With the thick-bar law, if the axis is curved and the section has no law of its own."""
         source = section.source
         if self.curvature[1:].any() and isinstance(source, Geometric) and source.curve is STRAIGHT:
-            return section.curved(self.curvature[1:], self.axis)
+            return section.curved(self.curvature, self.axis)
         return section
 
     def _energy_of(self, section: Section, theory: Theory) -> Energy:

@@ -31,6 +31,8 @@ class Theory:
 
     def energy(self, law: Law, axis: Array, curvature: Array | None = None) -> Energy:
         """The energy of a section whose `axis`, (y, z) from its centroid, has this curvature."""
+        if not self.restrains_warping:
+            law = law.unrestrained or law
         compliance = _diagonal_shear(law) if self.shear == "diagonal" else law.compliance
         mass = np.full((7, 7), np.nan) if law.mass is None else law.mass
         strains, motions = np.diag(compliance) > 0, np.ones(7)

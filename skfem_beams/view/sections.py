@@ -8,6 +8,7 @@ import shapely
 from ..errors import InputError, needed, unknown
 from ..numerics import Array
 from ..sections import Section, Stresses
+from ..sections.composite.source import Composite
 from ..sections.solid import Solid
 from ..sections.triangles import REFERENCE_NODES
 from .canvas import BLUE, INK, RED, new_axes
@@ -24,7 +25,7 @@ def plot_section(section: Section, show: str, ax: Any = None, title: str | None 
     if show == "warping":
         fields, triangles = section.samples
         _contours(ax, fields.points, triangles, fields.omega, "ω")
-    elif isinstance(shape, Solid):
+    elif isinstance(shape, Solid | Composite):
         corners, along = REFERENCE_NODES[:3], np.arange(4)[:, None, None] / 4
         rim = (
             (corners + along * (np.roll(corners, -1, 0) - corners)).swapaxes(0, 1).reshape(-1, 1, 2)
@@ -38,7 +39,7 @@ def plot_section(section: Section, show: str, ax: Any = None, title: str | None 
         points, triangles = shape.skeleton(shape)
         ax.add_collection(collections.PolyCollection(points[triangles], color=_FILLS[0]))
     for ring in shapely.get_rings(shapely.get_parts(shape.geometry)):
-        ax.plot(*(shapely.get_coordinates(ring) + shape.warping.domain.origin).T, color=INK, lw=0.7)
+        ax.plot(*(shapely.get_coordinates(ring) + shape.origin).T, color=INK, lw=0.7)
 
     ax.plot(*section.centroid, "+", color=BLUE, ms=12, mew=1.6, label="centroid")
     ax.plot(*section.shear_centre, "o", color=RED, mfc="none", ms=8, mew=1.4, label="shear centre")

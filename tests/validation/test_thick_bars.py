@@ -83,7 +83,7 @@ def test_straight_bar(name):
 @pytest.mark.parametrize("name", named("_constants")[1:])
 def test_curved_box_constants(name):
     case = CASES[name]
-    section = box(case).curved([1 / case.R_G, 0])
+    section = box(case).curved([0, 1 / case.R_G, 0])
     neutral, exact = section.neutral_axis, case.recomputed
     radius, mass, stiffness = (
         case.R_G + neutral[1],
@@ -105,7 +105,7 @@ def test_curved_box_constants(name):
 def test_box_shear_factor(name):
     case = CASES[name]
     radius = getattr(case, "R_G", 1e9)
-    section = box(case).curved([1 / radius, 0])
+    section = box(case).curved([0, 1 / radius, 0])
     found = shear_factor(section, box(case), radius, 210e9, 210e9 / 2.6)
     close(found, case.recomputed["m"], case.rtol)
 
@@ -114,7 +114,7 @@ def test_box_shear_factor(name):
 def test_curved_rectangle(name):
     case = CASES[name]
     straight = _rectangle(case.h, case.b, sb.Material(E=1, G=1))
-    section = straight.curved([1 / case.R_G, 0])
+    section = straight.curved([0, 1 / case.R_G, 0])
     close(shear_factor(section, straight, case.R_G, 1, 1), case.recomputed["m"], case.rtol)
 
 

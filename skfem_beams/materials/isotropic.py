@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from .errors import InputError, finite, finite_array, positive, unknown
-from .numerics import Array
+from ..errors import InputError, finite, finite_array, positive, unknown
+from ..numerics import Array
 
 Property: TypeAlias = float | Callable[[Array, Array], Array]
 """A number, or a function of the drawing's coordinates (y, z)."""
@@ -122,7 +122,7 @@ def _follow(function: Callable[..., Array], turn: Array, shift: Array, y: Array,
 
 def check_material(material: object) -> Material:
     if not isinstance(material, Material):
-        raise InputError(f"material must be a Material, not {material!r}")
+        raise InputError(f"this kind of section needs an isotropic Material, not {material!r}")
     return material
 
 
