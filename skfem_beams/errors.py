@@ -1,7 +1,6 @@
 """The library's exceptions, and the checks on plain values that raise them."""
 
 import difflib
-import math
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -10,6 +9,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+LARGEST = 1e60
+"""Of any input in size: products of a few such numbers still fit in a float."""
 
 
 class BeamError(Exception):
@@ -66,14 +68,14 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def finite(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-        raise InputError(f"{name} must be a finite number, not {value!r}")
+    if isinstance(value, bool) or not isinstance(value, Real) or not -LARGEST <= value <= LARGEST:
+        raise InputError(f"{name} must be a finite number below {LARGEST:g} in size, not {value!r}")
     return float(value)
 
 
 def positive(name: str, value: Any, *, or_zero: bool = False) -> float:
     number = finite(name, value)
-    if number < 0 or (number == 0 and not or_zero):
+    if number < (0 if or_zero else 1 / LARGEST):
         raise InputError(f"{name} must be {'zero or ' if or_zero else ''}positive, not {value!r}")
     return number
 
@@ -93,14 +95,14 @@ def finite_array(name: str, value: Any, shape: tuple[int | None, ...]) -> NDArra
     wanted = " × ".join("n" if size is None else str(size) for size in shape)
     try:
         array = np.array(value, dtype=float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         raise InputError(f"{name} must be {wanted} numbers") from None
     if array.ndim != len(shape) or any(
         size not in (None, found) for size, found in zip(shape, array.shape, strict=True)
     ):
         raise InputError(f"{name} must be {wanted} numbers, but has the shape {array.shape}")
-    if not np.isfinite(array).all():
-        raise InputError(f"{name} must be finite, but holds NaN or infinity")
+    if not (np.abs(array) <= LARGEST).all():
+        raise InputError(f"{name} must be finite, but holds NaN or a number beyond {LARGEST:g}")
     return array
 
 

@@ -6,9 +6,14 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from skfem_beams import Material, Model, Section
+from skfem_beams import Material, Model, Orthotropic, Section, Strength
 
 STEEL = Material(E=210e9, nu=0.3, rho=7850, alpha=1.2e-5)
+CARBON = Orthotropic(
+    E1=140e9, E2=10e9, E3=10e9, G12=6e9, G13=6e9, G23=3.6e9, nu12=0.3, nu13=0.3, nu23=0.4,
+    rho=1600, alpha=(-1e-6, 3e-5, 3e-5),
+    strength=Strength(Xt=2e9, Xc=1.2e9, Yt=5e7, Yc=2e8, S=8e7),
+)  # fmt: skip
 UNIT = Material(E=1, G=1, rho=1, alpha=1e-3)
 FORKS = [{"node": "A", "hold": ["fork", "ux"]}, {"node": "B", "hold": "fork"}]
 CANTILEVER = [{"node": "A", "hold": "clamped"}]

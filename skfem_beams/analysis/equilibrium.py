@@ -8,8 +8,8 @@ import numpy as np
 from ..errors import AnalysisError
 from ..model.batches import Batch
 from ..model.loading import Loading
-from ..numerics import Array, apply, outer
-from ..sections.law import TSV, TW, B
+from ..numerics import Array, apply, outer, turning
+from ..sections.law import TSV, TW, B, rigid_link
 from .fields import Field
 from .initial_stress import InitialStress
 
@@ -53,16 +53,32 @@ class Equilibrium:
     @cached_property
     def reactions(self) -> Array:
         """(joint, 7) of the supports, about the joint."""
-        system, ties = self.system, self.system.supports.ties
-        reactions = np.zeros((len(system.frame.points), 7))
-        loads = self.tie_forces[: len(ties.place), None] * ties.row
-        np.add.at(reactions, system.cases.hubs.joint[ties.place], loads)
+        system, frame, ties = self.system, self.system.frame, self.system.ties
+        on_places = np.zeros((len(system.place_rows), 7))
+        np.add.at(on_places, ties.place, self.tie_forces[:, None] * ties.row)
+        # A hold along a member may also concentrate a force at its end.
+        on_ends = on_places[system.unknowns.place_of(system.division.end_stations)]
+        reactions = np.zeros((len(frame.points), 7))
+        np.add.at(
+            reactions,
+            frame.ends,
+            apply(rigid_link(frame.offsets).mT @ turning(frame.end_axes), on_ends),
+        )
+        np.add.at(reactions, system.cases.hubs.joint, on_places[: len(system.cases.hubs)])
         return reactions
 
     @cached_property
     def resultants(self) -> Field:
-        """Centred, and in equilibrium with the loads between the stations too."""
-        return Field(self.system, (self._forces.resultants[b.points] for b in self.system.batches))
+        """As they are reported, and in equilibrium with the loads between the stations too."""
+        system = self.system
+
+        def reported(batch: Batch) -> Array:
+            resultants = self._forces.resultants[batch.points]
+            own = system.frame.about_axis[system.division.member[batch.elements]]
+            resultants[own] = apply(batch.energy.centring[batch.kind[own]].mT, resultants[own])
+            return resultants
+
+        return Field(system, map(reported, system.batches))
 
     @cached_property
     def motion(self) -> Field:
@@ -88,9 +104,14 @@ class Equilibrium:
 
     @cached_property
     def force_scale(self) -> float:
-        """Rounding is relative to this: the force that stretches a member by the displacements."""
+        """Rounding is relative to this: the loads, or what stretches a member by the motion."""
+        frame, loading = self.system.frame, self.loading
         largest = np.abs(self.state[self.system.place_rows[:, :3]]).max()
-        return float(self.system.frame.axial_stiffness.max(initial=0) * largest)
+        loads = (
+            np.abs(loading.point[:, :3]).max()
+            + np.abs(loading.line[:, :3]).max(initial=0) * frame.size
+        )
+        return float(frame.axial_stiffness.max(initial=0) * largest + loads)
 
     @property
     def is_stressed(self) -> bool:

@@ -1,6 +1,7 @@
 """Second-order statics: equilibrium of the deflected frame, from an imperfect shape."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,22 +12,33 @@ from ..numerics import Array
 from ..sections.law import N
 from .buckling import buckling_roots, unit_modes
 from .equilibrium import Equilibrium
+from .initial_stress import InitialStress
 from .modes import MAX_MODES
 
 _MAX_STEPS = 60
 
 
 def deflected(first: Equilibrium, imperfection: Mapping[str, Any] | None) -> Equilibrium:
-    """The axial forces are iterated; the other initial resultants stay those of `first`."""
+    """The initial stress is that of the perfect frame with the effect of its axial forces.
+
+    Moments that the lateral deflection itself causes are of higher order, and stay out of it.
+    """
     with located("imperfection"):
         shape = None if imperfection is None else _imperfect_shape(first, imperfection)
     stress = replace(first.stress, stretch=False)
+    with suppress(AnalysisError):  # then the whole stress decides
+        axial = replace(stress, resultants=stress.resultants * np.eye(8)[N])
+        stress = replace(_iterated(first, axial, None).stress, stretch=False)
+    return _iterated(first, stress, shape)
+
+
+def _iterated(first: Equilibrium, stress: InitialStress, shape: Array | None) -> Equilibrium:
     for _ in range(_MAX_STEPS):
         current = Equilibrium(first.loading, stress, shape)
-        resultants = stress.resultants.copy()
-        resultants[:, N] = current.stress.resultants[:, N]
+        resultants, forces = stress.resultants.copy(), current.stress.resultants[:, :3]
+        resultants[:, N] = forces[:, N]
         change = np.abs(resultants - stress.resultants).max(initial=0)
-        if change <= 1e-10 * np.abs(resultants[:, :3]).max(initial=0) + 1e-14 * current.force_scale:
+        if change <= 1e-10 * np.abs(forces).max(initial=0) + 1e-14 * current.force_scale:
             return current
         stress = replace(stress, resultants=resultants)
     raise AnalysisError(

@@ -13,10 +13,10 @@ from ..model.cases import Case
 from ..model.loading import Loading
 from ..model.system import System
 from ..numerics import Array, frozen
-from ..sections import RESULTANTS, Stresses
+from ..sections import RESULTANTS, Section, Stresses
+from ..sections.composite.ply_stresses import PlyStresses
 from ..sections.law import MY, MZ, TSV, TW
 from ..sections.source import Geometric
-from ..sections.stresses import von_mises
 from .deformation import Deformation, merged_stations
 from .equilibrium import Equilibrium
 from .fields import Field
@@ -24,8 +24,8 @@ from .records import ByName, Record, Result, plain
 from .refinement import refine
 from .second_order import deflected
 
+MEMBER_FORCES = ("N", "Vy", "Vz", "T", "My", "Mz", "B", "Tw", "Tsv")
 REACTIONS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz", "B")
-_PEAK = ("von_mises", "normal", "shear", "x", "point", "at_sharp_corner")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -109,20 +109,27 @@ class StaticResult(Result, Deformation):
         peaks = []
         for share, loads in zip(shares, self.section_loads(member, shares, before), strict=True):
             section = frame.loft(member).section(share)
-            stress = section.samples[0].stress @ loads
-            worst = (sizes := von_mises(stress)).argmax()
-            peaks.append(
-                (sizes[worst], stress[worst], share, section, section.samples[0].points[worst])
-            )
-        size, stress, share, section, point = max(peaks, key=lambda peak: peak[0])
-        corners, shear = section.shape("stresses").sharp_corners, float(np.hypot(*stress[1:3]))
-        near = np.linalg.norm(corners - point, axis=1) < 1e-2 * section.law.radius
-        x = float(share * frame.lines.length[member])
-        sharp = bool(near.any() and shear > 1e-3 * size)
-        return Record(_PEAK, (float(size), float(stress[0]), shear, x, point.copy(), sharp))
+            if isinstance(section.source, Geometric):  # a blend of sections has no stresses
+                peaks.append((_peak(section, loads), float(share * frame.lines.length[member])))
+        peak, x = max(peaks, key=lambda found: found[0].get("tsai_wu", found[0]["von_mises"]))
+        return Record([*peak, "x"], [*peak.values(), x])
 
 
-MEMBER_FORCES = ("N", "Vy", "Vz", "T", "My", "Mz", "B", "Tw", "Tsv")
+def _peak(section: Section, loads: Array) -> dict[str, Any]:
+    """The worst point of a section: by Tsai–Wu where its plies have strengths, else by von Mises."""
+    shape, (fields, _) = section.shape("stresses"), section.samples
+    stresses, failure = shape.stresses(fields, loads, None), {}
+    worst = stresses.von_mises.argmax()
+    if isinstance(stresses, PlyStresses) and stresses.has_strength:
+        worst = stresses.tsai_wu.argmax()
+        failure = {"tsai_wu": stresses.worst().value, "ply": stresses.worst().ply}
+    peak = {
+        name: float(getattr(stresses, name)[worst]) for name in ("von_mises", "normal", "shear")
+    }
+    point = stresses.points[worst].copy()
+    near = np.linalg.norm(shape.sharp_corners - point, axis=1) < 1e-2 * section.law.radius
+    sharp = bool(near.any() and peak["shear"] > 1e-3 * peak["von_mises"])
+    return peak | failure | {"point": point, "at_sharp_corner": sharp}
 
 
 def static(
@@ -182,7 +189,8 @@ def change_of_equilibrium(coarse: Equilibrium, fine: Equilibrium) -> float:
         )
 
     (motion, forces), (old_motion, old_forces) = sampled(fine), sampled(coarse)
-    floors = np.abs(forces).max() / frame.axial_stiffness.max(), fine.force_scale
+    largest = np.abs(forces).max() + fine.force_scale
+    floors = largest / frame.axial_stiffness.max(), fine.force_scale
     changes = []
     for new, old, floor in zip((motion, forces), (old_motion, old_forces), floors, strict=True):
         sizes = np.abs(new).max(axis=(0, 1))

@@ -6,6 +6,7 @@ import os
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -17,8 +18,12 @@ from ..analysis.runner import section_dict
 from ..errors import BeamError, InputError, located, printable
 from ..io.files import write_atomically
 from ..io.results import to_json
+from ..io.vabs import SUFFIXES as VABS
+from ..io.vabs import write_vabs
 from ..materials import Material
 from ..sections import Section
+from ..sections.composite.source import Composite
+from ..sections.section import METHODS
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -54,7 +59,10 @@ def _parser() -> argparse.ArgumentParser:
 
     section = commands.add_parser("section", help="give the constants of a drawing or a mesh")
     section.add_argument(
-        "file", metavar="FILE", type=Path, help="a DXF drawing, or a mesh (.msh, .vtu, .inp)"
+        "file",
+        metavar="FILE",
+        type=Path,
+        help="a DXF drawing, a mesh (.msh, .vtu, .inp) or a VABS input (.sg, .dat)",
     )
     section.add_argument(
         "--material",
@@ -65,6 +73,7 @@ def _parser() -> argparse.ArgumentParser:
     section.add_argument("--scale", type=float, default=1.0, help="factor on the coordinates")
     section.add_argument("--rtol", type=float, help="refine until the constants are this accurate")
     section.add_argument("--mesh-size", type=float, help="mesh a drawing with cells of this length")
+    section.add_argument("--method", choices=METHODS, help="default: anisotropic for VABS input")
     section.set_defaults(command=_section)
 
     for command in (model, section):
@@ -102,6 +111,7 @@ def _section(options: argparse.Namespace) -> None:
     meshing = {"scale": options.scale, "rtol": options.rtol, "mesh_size": options.mesh_size}
     section = Section.from_file(options.file, materials, **meshing)
     with located(options.file):
+        section = section.solved_by(options.method) if options.method else section
         notes = list(section.warnings)
         text = to_json(section_dict(section) | {"warnings": notes})
     if options.json:
@@ -111,12 +121,17 @@ def _section(options: argparse.Namespace) -> None:
 
         print_section(options.file.name, section)
         _say("warning", *notes)
-        if not options.material:
+        if not options.material and options.file.suffix.lower() not in VABS:
             _say("note", "one material with E = 1 and nu = 0 is assumed; --material gives others")
     if options.out:
         writers: dict[str, Any] = {"section.json": lambda path: path.write_text(text + "\n")}
+        writers["section.K"] = partial(write_vabs, section)
         writers["section.vtu"] = section.to_meshio().write
-        for show in ("mesh", "warping") if _can_draw() else ():
+        for show in (
+            ("mesh", "warping", "plies")[: 2 + isinstance(section.source, Composite)]
+            if _can_draw()
+            else ()
+        ):
             writers[f"section-{show}.png"] = section.plot(show).savefig
         for path in map(options.out.joinpath, writers):
             if path.exists() and path.samefile(options.file):

@@ -15,7 +15,9 @@ from ..analysis import BucklingResult, EnvelopeResult, ModalResult, Results, Sta
 from ..analysis.records import Record, Result
 from ..analysis.static import REACTIONS
 from ..errors import printable
+from ..numerics import without_noise
 from ..sections import UNKNOWNS, Section
+from ..sections.composite.source import Composite
 
 _MAX_ROWS = 40
 _FORCES = ("N", "Vy", "Vz", "T", "My", "Mz", "B")
@@ -58,6 +60,12 @@ def print_section(name: str, section: Section) -> None:
         shown = [key for key in found if key and (key != "EA" or "A" in constants)]
         rows.append([cell for key in shown for cell in (key, constants[key])])
     _table((), [row for row in rows if row])
+    if isinstance(section.source, Composite):
+        stiffness, names = without_noise(constants["timoshenko_stiffness"], 1e-9), _FORCES[:6]
+        _table(
+            ("6x6 stiffness", *names),
+            [[name, *row] for name, row in zip(names, stiffness, strict=True)],
+        )
 
 
 @singledispatch
@@ -75,6 +83,9 @@ def _(result: StaticResult) -> None:
             [n, p.von_mises, p.normal, p.shear, p.x, p.point, corner * p.at_sharp_corner]
             for n, p in peaks
         ]
+        for row, (_, peak) in zip(rows, peaks, strict=True):
+            if "ply" in peak:
+                row[-1] = f"Tsai-Wu {peak.tsai_wu:.3g} in {peak.ply} {row[-1]}"
         _table(("worst stress", "von Mises", "normal", "shear", "at x", "at (y, z)", ""), rows)
 
 

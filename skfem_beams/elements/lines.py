@@ -20,6 +20,8 @@ class Lines:
     curvature: Array
     """(line, 3) in local axes."""
     length: Array
+    twist: Array | None = None
+    """(2, knot): 2 × line + share, and the angle there by which the axes are turned about x."""
 
     @classmethod
     def between(
@@ -62,14 +64,25 @@ class Lines:
         curvature[np.abs(curvature) < 1e-12 * np.linalg.norm(turn, axis=1)[:, None]] = 0
         return cls(start, axes, curvature, length)
 
+    @property
+    def turning(self) -> bool:
+        return bool(self.curvature.any()) or self.twist is not None
+
     def axes_at(self, line: Array, shares: Array) -> Array:
         """Global axes that broadcast with `shares` (line, point)."""
-        return self.at(line[:, None], shares if self.curvature.any() else shares[:, :1])[0]
+        return self.at(line[:, None], shares if self.turning else shares[:, :1])[0]
 
     def at(self, line: Array, shares: Array) -> tuple[Array, Array]:
         """Global axes and positions at shares of the lines' lengths. The arguments broadcast."""
         line, shares = np.broadcast_arrays(line, shares)
         distance, axes = self.length[line] * shares, self.axes[line]
+        if self.twist is not None:
+            axes = (
+                axes
+                @ helix(
+                    np.array([1.0, 0, 0]), np.asarray(np.interp(2 * line + shares, *self.twist))
+                )[0]
+            )
         if not self.curvature.any():
             return axes, self.start[line] + axes[..., 0] * distance[..., None]
         turned, position = helix(self.curvature[line], distance)

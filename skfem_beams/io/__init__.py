@@ -1,5 +1,7 @@
 """Model files, section files and result files."""
 
+from .beamdyn import Blade, read_beamdyn, write_beamdyn
 from .line_mesh import frame_from_mesh
+from .vabs import write_vabs
 
-__all__ = ["frame_from_mesh"]
+__all__ = ["Blade", "frame_from_mesh", "read_beamdyn", "write_beamdyn", "write_vabs"]

@@ -1,6 +1,7 @@
 """Reading text as people save it, and writing so that nothing is lost."""
 
 import codecs
+import math
 import os
 import secrets
 from collections.abc import Callable
@@ -63,3 +64,54 @@ def write_atomically(path: Path, write: Callable[[Path], object]) -> Path:
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     return path
+
+
+class Numbers:
+    """Numbers as Fortran reads them: each read starts on a new line, and ignores what is left."""
+
+    def __init__(self, path: Path) -> None:
+        self._lines, self._next = decoded(read_bytes(path)).split("\n"), 0
+
+    def take(self, count: int, what: str, most: int | None = None) -> list[float]:
+        """`count` numbers, and up to `most` if the last line goes on."""
+        found: list[float] = []
+        while len(found) < count:
+            if self._next >= len(self._lines):
+                raise InputError(f"the file ends at line {self._next}, before {what}")
+            words = self._lines[self._next].partition("!")[0].replace(",", " ").split()
+            self._next += 1
+            for word in words[: (most or count) - len(found)]:
+                if (number := _number(word)) is None:
+                    raise self.fault(f"expected {what}, but found {word[:30]!r}")
+                found.append(number)
+        return found
+
+    def whole(self, count: int, what: str) -> list[int]:
+        found = self.take(count, what)
+        if any(number % 1 for number in found):
+            raise self.fault(f"{what} must be whole numbers")
+        return list(map(int, found))
+
+    def skip(self, lines: int) -> None:
+        self._next += lines
+
+    def skip_words(self) -> str:
+        """Pass the lines that do not start with a number, and return them."""
+        start = self._next
+        while (
+            self._next < len(self._lines)
+            and _number([*self._lines[self._next].split(), ""][0]) is None
+        ):
+            self._next += 1
+        return "\n".join(self._lines[start : self._next])
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"line {self._next}: {cause}")
+
+
+def _number(word: str) -> float | None:
+    try:
+        number = float(word.lower().replace("d", "e").rstrip(","))
+    except ValueError:
+        return None
+    return number if math.isfinite(number) else None

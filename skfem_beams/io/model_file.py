@@ -7,12 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, located
+from .beamdyn import read_beamdyn
 from .files import decoded, read_bytes
 from .line_mesh import frame_from_mesh
 
 
 def read_tables(path: Path) -> tuple[dict[str, Any], tuple[Path, ...]]:
-    """The tables of a model file, with any mesh files made into members, and the files read."""
+    """The tables of a model file, with any mesh or blade files made into members, and the files read."""
     data, suffix = read_bytes(path), path.suffix.lower()
     if suffix not in _PARSERS:
         raise InputError(f"a model file ends in {' or '.join(_PARSERS)}")
@@ -46,6 +47,11 @@ def _with_meshes(tables: dict[str, Any], folder: Path, files: list[Path]) -> dic
                     if nodes.setdefault(name, point) != point:
                         raise InputError(f"the mesh's node {name!r} is already defined elsewhere")
             members += read["members"]
+        elif isinstance(entry, dict) and "beamdyn" in entry:
+            files.append(folder / str((keys := dict(entry)).pop("beamdyn")))
+            with located(f"members[{number}]"):
+                blade = read_beamdyn(files[-1], keys.pop("trailing_edge", "+z"))
+            members.append(keys | {"section": blade.sections, "shares": blade.shares})
         else:
             members.append(entry)
     return tables | {"nodes": nodes, "members": members}

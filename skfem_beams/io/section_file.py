@@ -1,6 +1,7 @@
 """A section from a DXF drawing or from a mesh."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +12,12 @@ from ..materials import AnyMaterial, solid_material
 from ..numerics import Array
 from ..sections import Section
 from ..sections.cells import CellBlock, Cells
-from ..sections.contours import regions_from_curves
+from ..sections.contours import Contour, regions_from_curves
 from ..sections.solid import Drawn, Meshed
 from .dxf import read_curves
 from .meshes import groups_of, read_mesh
+from .vabs import SUFFIXES as VABS
+from .vabs import read_vabs
 
 ANY_OTHER = "*"
 _CELLS = ("triangle", "triangle6", "quad", "quad8", "quad9")
@@ -22,21 +25,29 @@ _CELLS = ("triangle", "triangle6", "quad", "quad8", "quad9")
 
 def read_section(
     path: Path,
-    material: AnyMaterial | Mapping[str, AnyMaterial],
+    material: Any,
     *,
     scale: float,
     rtol: float | None,
     mesh_size: float | None,
 ) -> Section:
     given = material if isinstance(material, Mapping) else {ANY_OTHER: material}
-    materials = {_folded(name): solid_material(own) for name, own in given.items()}
+    materials = {
+        _folded(name): solid_material(own) for name, own in given.items() if own is not None
+    }
     with located(path):
         scale = positive("scale", scale)
+        if path.suffix.lower() in VABS:
+            if rtol is not None or mesh_size is not None:
+                raise InputError("a VABS mesh is used as it is, so it takes no rtol or mesh_size")
+            return read_vabs(path, scale)
         if path.suffix.lower() == ".dxf":
             curves = [
-                (_of_layer(layer, materials), scale * own) for layer, own in read_curves(path)
+                Contour(layer, _of_layer(layer, materials), scale * own)
+                for layer, own in read_curves(path)
             ]
-            return Section(Drawn.checked(regions_from_curves(curves), rtol, mesh_size))
+            regions, notes = regions_from_curves(curves)
+            return Section(replace(Drawn.checked(regions, rtol, mesh_size), notes=notes))
         if mesh_size is not None:
             raise InputError("a mesh is used as it is; give rtol to refine it, not mesh_size")
         mesh = read_mesh(path)

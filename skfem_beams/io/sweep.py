@@ -10,7 +10,7 @@ from ..analysis.deformation import Deformation
 from ..numerics import Array, apply
 from ..sections.law import in_space
 from ..sections.source import Geometric
-from ..theory.loft import Tapered
+from ..theory.tapered import Tapered
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,21 +61,33 @@ def over_sections(deformation: Deformation) -> Iterator[Sweep]:
                 fields.stress[None],
             )
         else:
-            within = np.linspace(0, 1, min(count, 17))  # each station is a section to solve
-            for taper, start, end in zip(loft.tapers, loft.shares, loft.shares[1:], strict=False):
-                shape = taper.start.shape("a solid")
-                first, triangles = shape.skeleton(shape)
-                points = first + within[:, None, None] * (
-                    shape.skeleton(taper.end.shape("a solid"))[0] - first
+            for taper in range(len(loft.tapers)):
+                yield from _over_taper(
+                    deformation, members, loft, taper, min(count, 17, 4 + 40 // len(loft.tapers))
                 )
-                sections = (loft.bent(taper.section(share)).shape("a solid") for share in within)
-                found = [
-                    s.fields_at(own, strict=False) for s, own in zip(sections, points, strict=True)
-                ]
-                _, omega, stress, _ = map(np.array, zip(*found, strict=True))
-                shares = start + (end - start) * within
-                arms = points + loft.arm((0, 0), shares[:, None])
-                yield _swept(deformation, members, shares, arms, omega, triangles, stress)
+
+
+def _over_taper(
+    deformation: Deformation, members: Array, loft: Tapered, number: int, count: int
+) -> Iterator[Sweep]:
+    """Each station is a section to solve. Of a blend, each half is drawn as its end."""
+    taper, (start, end) = loft.tapers[number], loft.shares[number : number + 2]
+    halves = [(0.0, 0.5, 0, 0), (0.5, 1.0, 1, 1)] if taper.blended else [(0.0, 1.0, 0, 1)]
+    for low, high, first, last in halves:
+        shape, target = (taper.section(own).shape("a solid") for own in (first, last))
+        (points, triangles), steps = shape.skeleton(shape), np.linspace(0, 1, count)
+        points = points + steps[:, None, None] * (shape.skeleton(target)[0] - points)
+        sections = (loft.section_of(number, first + (last - first) * step) for step in steps)
+        found = [
+            own.shape("a solid").fields_at(at, strict=False)
+            for own, at in zip(sections, points, strict=True)
+        ]
+        _, omega, stress, _ = map(np.array, zip(*found, strict=True))
+        shares = start + (end - start) * (low + (high - low) * steps)
+        arms = points + loft.arm((0, 0), shares[:, None])
+        yield _swept(
+            deformation, members, shares, arms, omega, triangles, None if taper.blended else stress
+        )
 
 
 def visible_scale(sweeps: list[Sweep]) -> float:

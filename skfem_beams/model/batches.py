@@ -9,7 +9,7 @@ from ..elements import ElementBeam, Segments, Shapes
 from ..elements.bar import bar_shapes
 from ..numerics import Array, distinct_rows, gauss_rule
 from ..theory import Energy
-from ..theory.loft import Tapered
+from ..theory.tapered import Tapered
 from .division import Division
 from .restraint import Restraint
 from .supports import Supports
@@ -61,7 +61,7 @@ def make_batches(
     """`enrichment` is by member."""
     frame, member = supports.frame, division.member
     tapered = np.array([isinstance(loft, Tapered) for loft in frame.lofts], bool)[frame.loft_of]
-    polynomial = ~tapered & ~frame.lines.curvature.any(axis=1)
+    polynomial = ~tapered & ~frame.twisted & ~frame.lines.curvature.any(axis=1)
     strains = np.array([sum(2**row for row in loft.middle.flexible) for loft in frame.lofts])
     traits = np.column_stack([strains[frame.loft_of], enrichment, polynomial, supports.rails_of])
     examples, batch_of = distinct_rows(traits.astype(float))

@@ -162,7 +162,7 @@ class Cases:
         values = values @ turning(_given_axes(load))[:6, :6].T
         gravity = np.array(load.gravity or _NOTHING)
         if frame.plane and len(members):
-            axes = frame.lines.axes[members[0]] if load.axes == "local" else np.eye(3)
+            axes = frame.end_axes[members[0], 0] if load.axes == "local" else np.eye(3)
             self._check_plane(turning(axes)[:, :6] @ values.sum(axis=0) + np.pad(gravity, (0, 4)))
         return LineLoad(
             members=members,

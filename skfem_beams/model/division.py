@@ -110,7 +110,8 @@ def first_division(cases: Cases, rtol: float) -> Division:
     element, within = _in_layers(cases, division, depth=np.log(30 / rtol))
     division = division.with_cuts(np.tile(element, 2), np.append(within, 1 - within))
     division = division.joined(*_of_lofts(frame, "seams", free))
-    turn = np.linalg.norm(frame.lines.curvature, axis=1) * frame.lines.length * free
+    rates = np.array([np.linalg.norm(loft.middle.curvature) for loft in frame.lofts])
+    turn = rates[frame.loft_of] * frame.lines.length * free
     division = division.split(1 + (turn[division.member] * division.extent / 1.6).astype(int))
     return replace(division, unseen=rtol / 30 if len(element) else 0.0)
 

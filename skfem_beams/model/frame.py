@@ -12,10 +12,12 @@ from ..elements.lines import Lines
 from ..errors import InputError, located, unknown
 from ..numerics import Array, components, distinct_rows
 from ..sections import UNKNOWNS, Point, Section
+from ..sections.given import Timoshenko
 from ..sections.law import N, in_space
 from ..sections.taper import Taper
 from ..theory import BAR, Loft, Theory
-from ..theory.loft import Prism, Tapered
+from ..theory.loft import Prism
+from ..theory.tapered import Tapered
 from .library import Library
 from .schema import Member, Tables
 
@@ -77,6 +79,12 @@ class Frame:
                 with located(self.label(member[lofts == loft].flat[0])):
                     arms[lofts == loft] = self.lofts[loft].arm(at, shares[lofts == loft])
         return in_space(arms)
+
+    @cached_property
+    def about_axis(self) -> Array:
+        """The members whose forces are reported about their axis: those given as a 6×6."""
+        given = [isinstance(loft.section(0).source, Timoshenko) for loft in self.lofts]
+        return np.array(given, bool)[self.loft_of] & ~self.truss
 
     @cached_property
     def radii(self) -> Array:
@@ -142,6 +150,13 @@ class Frame:
         up = np.array([member.up or _NOWHERE for member in members]).reshape(-1, 3)
         through = np.array([member.through or _NOWHERE for member in members]).reshape(-1, 3)
         self.lines = Lines.between(start, end, up, through, self.label)
+        self.twisted = np.array([any(member.twist or ()) for member in members], bool)
+        if self.twisted.any():
+            knots = [
+                np.array(self._twist(number)) + np.array([[2 * number], [0]])
+                for number in range(len(members))
+            ]
+            self.lines = replace(self.lines, twist=np.hstack(knots))
         self.end_axes = self.lines.at(np.arange(len(members))[:, None], np.array([0.0, 1.0]))[0]
         if self.plane:
             normal = next(axis for axis, name in enumerate("xyz") if name not in self.plane)
@@ -155,6 +170,26 @@ class Frame:
             for a, b, gap in self._near
             if a != b and frozenset((a, b)) not in linked
         ][:3]
+
+    def _stations(self, number: int) -> Array:
+        """The shares of a member's length at which its sections stand."""
+        member = self.members[number]
+        shares = np.linspace(0, 1, max(len(member.section), 2))
+        if len(member.section) > 1 and (member.stations or member.shares):
+            shares = np.array(
+                member.shares or np.divide(member.stations or (), self.lines.length[number])
+            )
+            if shares[0] > 1e-6 or abs(shares[-1] - 1) > 1e-6 or np.diff(shares).min() <= 2e-6:
+                last = f"{self.lines.length[number]:.9g}" if member.stations else "1"
+                raise InputError(f"{self.label(number)}: its stations must rise from 0 to {last}")
+            shares[[0, -1]] = 0, 1
+        return shares
+
+    def _twist(self, number: int) -> tuple[Array, Array]:
+        """A member's stations, and its angle of twist at each."""
+        shares, given = self._stations(number), self.members[number].twist or (0.0,)
+        angles = np.radians(given if len(given) > 1 else [0, *given])
+        return shares, angles if len(angles) == len(shares) else np.interp(shares, [0, 1], angles)
 
     def _read_ends(self) -> None:
         self.truss = np.array([member.truss for member in self.members], bool)
@@ -174,28 +209,28 @@ class Frame:
 
         def new_loft(number: int, member: Member) -> Loft:
             sections: list[Section] = list(map(library.section, member.section))
-            theory, curvature = BAR if member.truss else self.theory, lines.curvature[number]
-            axis = sections[0].default_axis if member.axis is None else member.axis
-            if member.truss:
-                axis = "centroid"
-            if len(set(sections)) == 1:
-                return Prism(sections[0], theory, axis, curvature)
-            shares = np.linspace(0, 1, len(sections))
-            if member.stations is not None:
-                shares = np.array([self.share(number, s, "stations") for s in member.stations])
-                if shares[0] > 1e-6 or shares[-1] < 1 - 1e-6 or np.diff(shares).min() <= 2e-6:
-                    raise InputError(f"stations must rise from 0 to {lines.length[number]:.9g}")
-                shares[[0, -1]] = 0, 1
+            theory, axis = (BAR, "centroid") if member.truss else (self.theory, member.axis)
+            axis = sections[0].default_axis if axis is None else axis
+            (shares, angles), length = self._twist(number), lines.length[number]
+            twists = np.diff(angles) / np.diff(shares) / length
+            curvatures = lines.curvature[number] + np.outer(twists, [1, 0, 0])
+            if len(set(sections)) == 1 and not np.ptp(twists):
+                return Prism(sections[0], theory, axis, curvatures[0])
             tapers = [taper(*pair) for pair in pairwise(sections)]
-            return Tapered(tapers, shares, lines.length[number], theory, axis, curvature)
+            return Tapered(tapers, shares, length, theory, axis, curvatures)
 
         self.lofts: list[Loft] = []
         known: dict[Any, int] = {}
         numbers = []
         for number, member in enumerate(self.members):
             names = tuple(s if isinstance(s, Section) else str(s) for s in member.section)
-            tapered = len(names) > 1 and (span[number], member.stations)
-            key = names, member.axis, member.truss, bend[number], tapered
+            varying = (len(names) > 1 or member.twist) and (
+                span[number],
+                member.stations,
+                member.shares,
+                member.twist,
+            )
+            key = names, member.axis, member.truss, bend[number], varying
             if key not in known:
                 with located(self.label(number)):
                     known[key], loft = len(known), new_loft(number, member)

@@ -1,25 +1,29 @@
-"""The `materials` and `sections` tables, made into objects."""
+"""The `materials`, `layups` and `sections` tables, made into objects."""
 
 from collections.abc import Callable, Mapping
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from ..errors import InputError, check_keys, finite_array, located, unknown
-from ..materials import Material, Profile
-from ..sections import Section, shapes
+from ..materials import Anisotropic, Layup, Material, Orthotropic, Profile, Strength
+from ..sections import Section, laminated, shapes
 from ..sections.given import Catalogue
+from .schema import Tables
 
+T = TypeVar("T")
+_MATERIALS = (Material, Orthotropic, Anisotropic)
 _MESHING = ("rtol", "mesh_size")
-_CONSTANTS = tuple(name for name in Catalogue.__dataclass_fields__ if name != "material")
+_SOLVING = ("method", "cells", "curvature")
 _SOURCES = {
-    "shape": ("material", *_MESHING),
-    "points": ("walls", "material"),
-    "regions": ("material", *_MESHING),
-    "file": ("material", "scale", *_MESHING),
+    "shape": ("material", *_MESHING, *_SOLVING),
+    "points": ("walls", "material", *_MESHING, *_SOLVING),
+    "regions": ("material", *_MESHING, *_SOLVING),
+    "file": ("material", "scale", *_MESHING, *_SOLVING),
     "timoshenko_stiffness": ("timoshenko_mass",),
-    "A": (*_CONSTANTS, "material"),
+    "A": tuple(Catalogue.__dataclass_fields__),
 }
+_LAMINATED = ("airfoil", "box", "channel", "i", "tube")
 
 
 def keys_of(function: Callable[..., Any]) -> tuple[list[str], list[str]]:
@@ -29,33 +33,39 @@ def keys_of(function: Callable[..., Any]) -> tuple[list[str], list[str]]:
 
 
 class Library:
-    """Materials and sections by name. Files are found from `folder`."""
+    """Materials, layups and sections by name. Files are found from `folder`."""
 
-    def __init__(
-        self, materials: Mapping[str, Any], sections: Mapping[str, Any], folder: Path
-    ) -> None:
+    def __init__(self, tables: Tables, folder: Path) -> None:
         self.folder = folder
         self.files: list[Path] = []
-        self.materials = _each("materials", materials, _material)
-        self.sections = _each("sections", sections, self._section)
+        self.materials = _each("materials", tables.materials, lambda _, own: _material(own))
+        self.layups = _each("layups", tables.layups, self._new_layup)
+        self.sections = _each("sections", tables.sections, lambda _, own: self._new_section(own))
 
     def section(self, name: Any) -> Section:
-        if isinstance(name, Section):
-            return name
-        if str(name) not in self.sections:
-            raise unknown("section", name, self.sections)
-        return self.sections[str(name)]
+        return _found("section", name, Section, self.sections)
 
-    def _named(self, name: Any) -> Material:
-        if isinstance(name, Material):
-            return name
-        if name is None:
-            raise InputError("the key 'material' is missing")
-        if str(name) not in self.materials:
-            raise unknown("material", name, self.materials)
-        return self.materials[str(name)]
+    def _material(self, name: Any) -> Any:
+        return _found("material", name, _MATERIALS, self.materials)
 
-    def _section(self, table: Any) -> Section:
+    def _layup(self, name: Any) -> Any:
+        if isinstance(name, Mapping):
+            return {wall: self._layup(own) for wall, own in name.items()}
+        return _found("layup", name, Layup, self.layups)
+
+    def _new_layup(self, name: str, table: Any) -> Layup:
+        if isinstance(table, Layup):
+            return table
+        if "plies" not in _table(table):
+            check_keys(table, ("plies", *(keys := ("material", "thickness", "angles"))), keys)
+            return Layup.of(
+                self._material(table["material"]), table["thickness"], table["angles"], name
+            )
+        check_keys(table, ["plies"])
+        plies = [_list("a ply", ply) for ply in _list("plies", table["plies"])]
+        return Layup([[*map(self._material, ply[:1]), *ply[1:]] for ply in plies], name)
+
+    def _new_section(self, table: Any) -> Section:
         if isinstance(table, Section):
             return table
         keys = dict(_table(table))
@@ -66,58 +76,111 @@ class Library:
         if len(sources) != 1:
             found = f", but this has {' and '.join(sources)}" if sources else ""
             raise InputError(f"a section needs exactly one of {', '.join(_SOURCES)}{found}")
-        source = sources[0]
-        allowed, needed = [*_SOURCES[source], source], ["walls"] * (source == "points")
+        (source,), solving = sources, {key: keys.pop(key) for key in _SOLVING if key in keys}
         if source == "shape":
-            if (name := str(keys["shape"]).replace("-", "_")) not in shapes.__all__:
-                raise unknown("shape", keys["shape"], shapes.__all__)
-            sizes, needed = keys_of(getattr(shapes, name))
-            allowed += sizes
-        check_keys(keys, [*allowed, "curvature"], needed)
+            return _solved(self._shape(str(keys.pop(source)).replace("-", "_"), keys), **solving)
+        check_keys(table, [source, *_SOURCES[source]], ["walls"] * (source == "points"))
+        return _solved(
+            self._build(source, keys.pop(source), keys.pop("material", None), keys), **solving
+        )
 
-        curvature = finite_array("curvature", keys.pop("curvature", (0, 0, 0)), (3,))
-        section = self._build(source, keys.pop(source), keys.pop("material", None), keys)
-        if curvature[0]:
-            raise InputError("a section with initial twist (K1) is not supported")
-        if "curvature" in table:
-            return section.curved(curvature[1:], (0.0, 0.0))
-        return section
+    def _shape(self, name: str, keys: dict[str, Any]) -> Section:
+        layered = "layup" in keys or name == "airfoil"
+        if name not in (known := _LAMINATED if layered else shapes.__all__):
+            raise unknown("laminated shape" if layered else "shape", name, known)
+        shape = getattr(laminated if layered else shapes, name)
+        allowed, needed = keys_of(shape)
+        check_keys(keys, [*allowed, *_SOURCES["shape"][layered:]], needed)
+        if not layered:
+            return shape(**keys | {"material": self._material(keys.get("material"))})
+
+        def with_layups(entry: Any) -> dict[str, Any]:
+            named = _table(entry).keys() & {"layup", "upper", "lower"}
+            return {**entry, **{key: self._layup(entry[key]) for key in named}}
+
+        for key in keys.keys() & {"skin", "webs"}:
+            whole = key == "skin" and not isinstance(keys[key], list | tuple)
+            keys[key] = (
+                self._layup(keys[key]) if whole else list(map(with_layups, _list(key, keys[key])))
+            )
+        return shape(**with_layups(keys))
 
     def _build(self, source: str, value: Any, material: Any, keys: dict[str, Any]) -> Section:
         match source:
-            case "shape":
-                shape = getattr(shapes, value.replace("-", "_"))
-                return shape(material=self._named(material), **keys)
-            case "points" if isinstance(material, list | tuple):
-                return Section.from_midline(value, keys["walls"], list(map(self._named, material)))
             case "points":
-                return Section.from_midline(value, keys["walls"], self._named(material))
+                return self._midline(value, _list("walls", keys.pop("walls")), material, keys)
             case "regions":
-                if not isinstance(value, list | tuple):
-                    raise InputError("regions must be a list of tables")
                 regions = [
-                    {**region, "material": self._named(region.get("material", material))}
-                    for region in map(_table, value)
+                    {**region, "material": self._material(region.get("material", material))}
+                    for region in map(_table, _list("regions", value))
                 ]
                 return Section.from_regions(regions, **keys)
             case "file":
                 layers = material if isinstance(material, Mapping) else {"*": material}
                 chosen = {
-                    key: self._named(name) for key, name in layers.items() if name is not None
+                    key: self._material(name) for key, name in layers.items() if name is not None
                 }
                 self.files.append(path := self.folder / str(value))
                 return Section.from_file(path, self.materials | chosen, **keys)
             case "timoshenko_stiffness":
                 return Section.from_timoshenko(value, keys.get("timoshenko_mass"))
-        return Section.from_constants(self._named(material), A=value, **keys)
+        return Section.from_constants(self._material(material), A=value, **keys)
+
+    def _midline(
+        self, points: Any, walls: list[Any], material: Any, meshing: dict[str, Any]
+    ) -> Section:
+        """Walls with a layup, or of a material with directions, are drawn ply by ply."""
+        walls = [_list("a wall", wall) for wall in walls]
+        materials = (
+            list(material) if isinstance(material, list | tuple) else [material] * len(walls)
+        )
+        if len(materials) != len(walls) or any(len(wall) != 3 for wall in walls):
+            raise InputError(
+                "give each wall as [from, to, thickness or layup], and one material or one a wall"
+            )
+        layered = [isinstance(wall[2], str | Layup) for wall in walls]
+        found = [
+            None if own else self._material(name)
+            for name, own in zip(materials, layered, strict=True)
+        ]
+        if all(isinstance(own, Material) for own in found):
+            check_keys(meshing, ())
+            return Section.from_midline(points, walls, found)
+        for wall, own in zip(walls, found, strict=True):
+            wall[2] = Layup([(own, wall[2], 0)]) if own else self._layup(wall[2])
+        return laminated.midline(points, walls, **meshing)
 
 
-def _each(table: str, entries: Mapping[str, Any], build: Callable[[Any], Any]) -> dict[str, Any]:
+def _solved(
+    section: Section, method: Any = None, cells: Any = None, curvature: Any = None
+) -> Section:
+    if method is not None or cells is not None:
+        section = section.solved_by(method or "anisotropic", cells)
+    if curvature is None:
+        return section
+    if method is None and hasattr(section.source, "triangles"):
+        section = section.solved_by("anisotropic")
+    if finite_array("curvature", curvature, (3,))[0] and method == "scalar":
+        raise InputError("a twist K1 needs the anisotropic method")
+    return section.curved(curvature, (0.0, 0.0))
+
+
+def _found(kind: str, name: Any, types: Any, known: Mapping[str, T]) -> T:
+    if isinstance(name, types):
+        return name
+    if name is None:
+        raise InputError(f"the key {kind!r} is missing")
+    if str(name) not in known:
+        raise unknown(kind, name, known)
+    return known[str(name)]
+
+
+def _each(table: str, entries: Mapping[str, Any], build: Callable[[str, Any], T]) -> dict[str, T]:
     built, faults = {}, []
     for name, entry in entries.items():
         try:
             with located(f"{table}.{name}"):
-                built[name] = build(entry)
+                built[name] = build(name, entry)
         except InputError as fault:
             faults.append(str(fault))
     if faults:
@@ -131,14 +194,23 @@ def _table(given: Any) -> Mapping[str, Any]:
     return given
 
 
-def _material(table: Any) -> Material:
-    if isinstance(table, Material):
+def _list(name: str, given: Any) -> list[Any]:
+    if isinstance(given, str | Mapping) or not hasattr(given, "__len__"):
+        raise InputError(f"{name} must be a list, not {repr(given)[:60]}")
+    return list(given)
+
+
+def _material(table: Any) -> Any:
+    if isinstance(table, _MATERIALS):
         return table
-    check_keys(_table(table), *keys_of(Material))
+    directed = _table(table).keys() & {"E1", "E2", "E3", "G12", "nu12"}
+    kind: Any = Anisotropic if "stiffness" in table else Orthotropic if directed else Material
+    check_keys(table, *keys_of(kind))
     properties = dict(table)
     for name, value in table.items():
         if isinstance(value, Mapping):
             with located(name):
-                check_keys(value, *keys_of(Profile))
-                properties[name] = Profile(**value)
-    return Material(**properties)
+                inner: Any = Strength if name == "strength" else Profile
+                check_keys(value, *keys_of(inner))
+                properties[name] = inner(**value)
+    return kind(**properties)

@@ -6,10 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import MechanismError
-from ..numerics import Array, apply, outer, ranks
+from ..numerics import Array, apply, outer, ranks, turning
 from ..sections import UNKNOWNS
 from ..sections.law import N
 from .cases import Factors, LineLoad, PointLoad, first_moment
+from .supports import OUT_OF_PLANE
 from .system import System
 
 
@@ -43,6 +44,7 @@ class Loading:
         for alike in along.values():
             self._add_lines(alike)
         self._add_body_loads()
+        self._keep_in_plane()
         self._check_idle_motions()
 
     @cached_property
@@ -127,6 +129,24 @@ class Loading:
                 weight = np.nan_to_num(energy.weight)[batch.kind]
                 self.line[batch.points] += apply(weight, local)
                 self.line_levers[batch.points] += outer(local, first_moment(weight))
+
+    def _keep_in_plane(self) -> None:
+        frame, division, hubs = self.system.frame, self.system.division, len(self.system.cases.hubs)
+        if frame.plane is None:
+            return
+        kept = ~np.isin(np.arange(7), OUT_OF_PLANE[frame.plane])
+
+        def flat(loads: Array, axes: Array) -> Array:
+            return apply(turning(axes.mT), kept * apply(turning(axes), loads))
+
+        self.point[:hubs] *= kept
+        self.point[hubs:] = flat(
+            self.point[hubs:], frame.lines.at(division.station_member, division.station_share)[0]
+        )
+        for batch in self.system.batches:
+            shares = division.shares(batch.elements, batch.segments.rule.points)
+            axes = frame.lines.axes_at(division.member[batch.elements], shares)
+            self.line[batch.points] = flat(self.line[batch.points], axes)
 
     def _check_idle_motions(self) -> None:
         frame, idle = self.system.frame, self.system.supports.idle

@@ -39,7 +39,7 @@ class Model:
 
     def __init__(self, folder: str | PathLike[str] = ".", /, **tables: Any) -> None:
         self._given, self._folder, self._tables = tables, Path(folder), checked(Tables, tables)
-        self._library = Library(self._tables.materials, self._tables.sections, self._folder)
+        self._library = Library(self._tables, self._folder)
         for name, section in self.sections.items():
             with located(f"sections.{name}"):
                 section.law  # noqa: B018  (a fault in it belongs to this section)
@@ -68,7 +68,9 @@ class Model:
     def replaced(self, **tables: Any) -> "Model":
         """A model with other tables. `options` change key by key; sections are not solved again."""
         options = dict(self._given.get("options", {})) | dict(tables.pop("options", {}))
-        solved = {} if "materials" in tables else {"sections": dict(self.sections)}
+        solved = (
+            {} if tables.keys() & {"materials", "layups"} else {"sections": dict(self.sections)}
+        )
         return Model(self._folder, **self._given | solved | tables | {"options": options})
 
     @property

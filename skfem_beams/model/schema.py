@@ -14,6 +14,7 @@ from .words import (
     Holds,
     Names,
     Number,
+    Numbers,
     Ramp,
     SectionPoint,
     Sections,
@@ -46,8 +47,10 @@ class Member(Table):
     nodes: tuple[str, str]
     section: Sections
     stations: tuple[Size, ...] | None = None
+    shares: tuple[Size, ...] | None = None
     axis: SectionPoint | None = None
     up: Vector | None = None
+    twist: Numbers | None = None
     through: Vector | None = None
     releases: dict[End, Unknowns] | None = None
     springs: dict[End, dict[Unknown, Size]] | None = None
@@ -56,14 +59,28 @@ class Member(Table):
     divisions: Annotated[Count, Field(ge=1, le=1_000_000)] | None = None
     enrichment: Annotated[Count, Field(ge=0, le=MAX_ENRICHMENT)] | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _not_from_a_file(cls, given: Any) -> Any:
+        if isinstance(given, dict) and given.keys() & {"file", "beamdyn"}:
+            raise InputError("only a model file reads members from files; see skfem_beams.io")
+        return given
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.truss and (keys := self.given("through", "releases", "springs")):
+        if self.truss and (keys := self.given("through", "twist", "releases", "springs")):
             raise InputError(f"a truss bar is straight and pin-ended, so it takes no {keys[0]}")
         if self.truss and self.axis not in (None, "centroid"):
             raise InputError("a truss bar is loaded at its centroid; use offsets, or releases")
-        if self.stations is not None and len(self.stations) != len(self.section):
-            raise InputError("give one of stations for each section of the taper")
+        if self.twist is not None and self.through is not None:
+            raise InputError("a member is either an arc or twisted")
+        if len(self.twist or ()) > 2 and len(self.twist or ()) != len(self.section):
+            raise InputError(
+                "give twist as one angle, as those at both ends, or one for each section"
+            )
+        places = self.stations or self.shares or self.section
+        if len(places) != len(self.section) or (self.stations and self.shares):
+            raise InputError("give either stations or shares, with one for each section")
         return self
 
 
@@ -171,6 +188,7 @@ class Tables(Table):
     format: Count = FORMAT
     options: Options = Field(default_factory=Options)
     materials: dict[str, Any] = Field(default_factory=dict)
+    layups: dict[str, Any] = Field(default_factory=dict)
     sections: dict[str, Any] = Field(default_factory=dict)
     nodes: dict[str, Vector] = Field(default_factory=dict)
     members: tuple[Member, ...] = ()

@@ -108,11 +108,19 @@ class Solver:
         return next(iterates), iterates
 
     def _converged(
-        self, unknowns: Array, state: Array, *loads: Array | float
+        self, unknowns: Array, state: Array, on_unknowns: Array | float, on_state: Array | float
     ) -> tuple[Array, Array]:
+        # Loads may cancel, and then the solution is no measure of its own rounding.
+        gross = 0.0
+        if np.ndim(on_state):
+            gross = float(
+                np.linalg.norm(
+                    abs(self.basis).T @ (np.abs(on_state) + np.abs(self.stiffness @ state))
+                )
+            )
         changes = [np.inf]
-        for following, state in self._iterates(unknowns, state, *loads):  # noqa: B020
-            size = np.linalg.norm(following)
+        for following, state in self._iterates(unknowns, state, on_unknowns, on_state):  # noqa: B020
+            size = np.linalg.norm(following) + gross
             changes.append(float(np.linalg.norm(following - unknowns) / size) if size else 0.0)
             unknowns = following
             if changes[-1] * min(1, 10 * self.error) < 1e-15 or changes[-2] < changes[-1] < 1e-10:

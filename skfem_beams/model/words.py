@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from ..errors import InputError, finite_array, unknown
+from ..errors import LARGEST, InputError, finite_array, unknown
 from ..sections import UNKNOWNS
 from ..sections.section import POINTS
 
@@ -84,9 +84,11 @@ def one_of(kind: str, *known: str) -> PlainValidator:
     return PlainValidator(check)
 
 
-def _not_boolean(value: Any) -> Any:
+def _plain_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise InputError(f"must be a number, not {str(value).lower()}")
+    if isinstance(value, float | int) and LARGEST < abs(value) < np.inf:
+        raise InputError(f"must be a number below {LARGEST:g} in size")
     return value
 
 
@@ -145,9 +147,10 @@ def _filled(values: tuple[Any, ...]) -> tuple[Any, ...]:
     return values
 
 
-Number = Annotated[float, BeforeValidator(_not_boolean)]
-Size = Annotated[float, Field(ge=0), BeforeValidator(_not_boolean)]
-Count = Annotated[int, BeforeValidator(_not_boolean)]
+Number = Annotated[float, BeforeValidator(_plain_number)]
+Size = Annotated[float, Field(ge=0), BeforeValidator(_plain_number)]
+Count = Annotated[int, BeforeValidator(_plain_number)]
+Numbers = Annotated[tuple[Number, ...], BeforeValidator(_listed), AfterValidator(_filled)]
 Vector = tuple[Number, Number, Number]
 Ramp = Annotated[tuple[Vector, Vector], BeforeValidator(_at_both_ends)]
 Names = Annotated[tuple[str, ...], BeforeValidator(_listed), AfterValidator(_filled)]

@@ -1,6 +1,8 @@
 """From the loose curves of a CAD drawing to regions with holes."""
 
+import re
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -13,21 +15,36 @@ from .drawing import Region, simple_polygon
 _JOIN = 1e-5  # of the drawing's size: CAD programs round the ends of arcs
 
 
-def regions_from_curves(curves: Sequence[tuple[AnyMaterial, Array]]) -> list[Region]:
-    """A contour within another of its material is a hole; within another material, an insert."""
-    reach = _JOIN * np.ptp(np.concatenate([points for _, points in curves]), axis=0).max()
-    regions = []
-    for material in dict.fromkeys(material for material, _ in curves):
-        own = [points for other, points in curves if other == material]
-        polygons = [simple_polygon("a contour", ring) for ring in _closed(own, reach)]
-        regions += [
-            Region(shell, holes, solid_material(material)) for shell, holes in _nested(polygons)
-        ]
+class Contour(NamedTuple):
+    layer: str
+    material: AnyMaterial
+    points: Array
+
+
+def regions_from_curves(curves: Sequence[Contour]) -> tuple[list[Region], tuple[str, ...]]:
+    """A contour within another of its material is a hole; within another material, an insert.
+
+    Also returns warnings.
+    """
+    reach = _JOIN * np.ptp(np.concatenate([curve.points for curve in curves]), axis=0).max()
+    layer_at = {curve.points[end].tobytes(): curve.layer for curve in curves for end in (0, -1)}
+    regions, notes = [], []
+    for material in dict.fromkeys(curve.material for curve in curves):
+        rings = _closed([curve.points for curve in curves if curve.material == material], reach)
+        layers = {simple_polygon("a contour", ring): layer_at[ring[0].tobytes()] for ring in rings}
+        for shell, holes in _nested(list(layers)):
+            regions.append(Region(shell, holes, solid_material(material)))
+            notes += [
+                f"a contour on layer {layers[hole]!r} is read as a hole, since that layer has no "
+                "material of its own"
+                for hole in holes
+                if layers[hole] != layers[shell]
+                and not re.search("hole|void|cut|inner", layers[hole].lower())
+            ]
     if not regions:
         raise InputError("the drawing encloses no area")
-    return sorted(
-        regions, key=lambda region: (-round(np.log(region.outline.area), 6), len(region.holes))
-    )
+    regions.sort(key=lambda region: (-round(np.log(region.outline.area), 6), len(region.holes)))
+    return regions, tuple(dict.fromkeys(notes))
 
 
 def _closed(curves: list[Array], reach: float) -> Iterator[Array]:

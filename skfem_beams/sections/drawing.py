@@ -45,6 +45,8 @@ class Region:
             for key in entry.keys() - set(_REGION_KEYS):
                 raise unknown("key", key, _REGION_KEYS)
             outline, holes = entry["outline"], entry.get("holes", ())
+            if isinstance(holes, str) or not np.iterable(holes):
+                raise InputError("holes must be a list of outlines")
             material = entry.get("material", material)
             if angles := {key: entry[key] for key in _REGION_KEYS[3:] if key in entry}:
                 material = Ply(material, **angles, name=f"region {number}")

@@ -308,7 +308,7 @@ class Section:
         return self.shape("stresses and pictures").samples()
 
     def plot(self, show: str = "mesh", **options: Any) -> "Figure":
-        """The "mesh" with its centres, or the "warping" function, in matplotlib."""
+        """The "mesh" with its centres, the "warping" function or the "plies", in matplotlib."""
         from ..view.sections import plot_section
 
         return plot_section(self, show, **options)

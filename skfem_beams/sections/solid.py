@@ -127,7 +127,7 @@ class Solid(Scalar):
             for y, z in self._parted[1][:3]
         ]
         if estimate > (self.rtol or _COARSE):
-            remedy = "the mesh is at its limit" if self.rtol else "give rtol or a finer mesh"
+            remedy = "the mesh is at its limit" if self.rtol else "use a finer mesh"
             notes.append(f"the constants may be off by {estimate:.1e}; {remedy}")
         return tuple(notes)
 
@@ -190,6 +190,7 @@ class Drawn(Solid):
     description = "a drawing"
     regions: tuple[Region, ...]
     mesh_size: float | None = None
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def checked(
@@ -202,6 +203,9 @@ class Drawn(Solid):
         if rtol is not None:
             raise InputError("give rtol or mesh_size, not both")
         return cls(regions=regions, rtol=None, mesh_size=positive("mesh_size", mesh_size))
+
+    def doubts(self, estimate: float) -> tuple[str, ...]:
+        return self.notes + super().doubts(estimate)
 
     @cached_property
     def layout(self) -> Layout:

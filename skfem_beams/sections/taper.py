@@ -1,16 +1,59 @@
 """The sections between the two ends of a taper, and the strain of their inclined fibres."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from ..errors import InputError
-from ..numerics import Array, definite_inverse
-from .law import NORMAL, SHEAR, TSV, TW, VY, VZ
+from ..numerics import Array, definite_inverse, inverse_on
+from .composite.source import Composite
+from .given import centred_law
+from .law import NORMAL, SHEAR, TSV, TW, VY, VZ, Law, centring, mass_from
 from .section import Section
-from .source import Geometric
+from .source import Geometric, Mismatch, Scalar, Source, mismatch
 
 _NUDGE = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Blend(Source):
+    """Between two sections that have no geometry in common, their matrices vary linearly."""
+
+    description = "two blended sections"
+    start: Law
+    end: Law
+    share: float
+
+    @cached_property
+    def law(self) -> Law:
+        plain = self._blended(*(own.unrestrained or own for own in (self.start, self.end)), 6)
+        if not (self.start.warps and self.end.warps):
+            return plain
+        return replace(self._blended(self.start, self.end, 8), unrestrained=plain)
+
+    @property
+    def area(self) -> None:
+        return None
+
+    def between(self, other: Self, share: float) -> Self:
+        raise mismatch("kind")
+
+    def _blended(self, start: Law, end: Law, count: int) -> Law:
+        rows, stiffness, mass = list(range(count)), np.zeros((8, 8)), np.zeros((7, 7))
+        laws = (start, 1 - self.share), (end, self.share)
+        for law, weight in laws:
+            shift = centring(law.centroid, law.centroid + law.shear_centre)
+            stiffness += weight * shift.T @ inverse_on(law.compliance, rows) @ shift
+            mass += weight * (np.nan if law.mass is None else mass_from(law.mass, law.centroid))
+        blend = centred_law(inverse_on(stiffness, rows), None if np.isnan(mass).any() else mass)
+        heated = [weight * law.expansion for law, weight in laws if law.expansion is not None]
+        return replace(
+            blend,
+            wagner=np.add(*(weight * law.wagner for law, weight in laws)),
+            expansion=np.add(*heated) if len(heated) == 2 else None,
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,29 +67,50 @@ class Taper:
 
     def __post_init__(self) -> None:
         first, last = self.start.source, self.end.source
-        if type(first) is not type(last):
+        if type(first) is not type(last) and not self.blended:
             raise InputError(f"{first.description} cannot taper into {last.description}")
 
+    @cached_property
+    def blended(self) -> bool:
+        """Whether the matrices are interpolated although the ends have geometry, as in a blade."""
+        first, last = self.start.source, self.end.source
+        if not (isinstance(first, Composite) and isinstance(last, Composite)) or first is last:
+            return False
+        try:
+            return type(first.solid) is not type(last.solid) or not first.between(last, 0.5)
+        except Mismatch:
+            return True
+
+    @property
+    def has_fibres(self) -> bool:
+        """Whether `fibre_strains` are known."""
+        return self.start is not self.end and isinstance(self.start.source, Scalar)
+
+    @property
+    def has_shape(self) -> bool:
+        return isinstance(self.start.source, Geometric) and not self.blended
+
     def section(self, share: float) -> Section:
-        if share == 0 or self.start is self.end:
+        if share < 1e-9 or self.start is self.end:
             return self.start
-        if share == 1:
+        if share > 1 - 1e-9:
             return self.end
+        if self.blended:
+            return Section(Blend(self.start.law, self.end.law, share))
         if share not in self._sections:
             self._sections[share] = Section(self.start.source.between(self.end.source, share))
         return self._sections[share]
 
-    def slope_stiffness(self, share: float, length: float, axis_slope: Array) -> Array:
-        """The centred 8×8 stiffness that comes of fibres being inclined to the member's axis.
-
-        `axis_slope` is how fast that axis crosses the drawing, per length.
-        """
-        if self.start is self.end or not isinstance(self.start.source, Geometric):
-            return np.zeros((8, 8))
+    def fibre_strains(self, share: float, length: float, axis_slope: Array) -> tuple[Array, Array]:
+        """What comes of fibres being inclined to the member's axis, which crosses the drawing at
+        `axis_slope`: an 8×8 of the normal strains that each strain adds, and the stiffness of the
+        added stretch that those do not describe."""
         if share not in self._products:
             self._products[share] = self._strain_products(share)
-        products, weights = self._products[share], np.array([1, 1 / length, *-axis_slope])
-        return np.einsum("a,aibj,b->ij", weights, products, weights) - products[0, :, 0]
+        products, weights = self._products[share], np.array([0, 1 / length, *-axis_slope])
+        prism, coupling = products[0, :, 0], np.einsum("ibj,b->ij", products[0], weights)
+        added = inverse_on(prism, np.flatnonzero(np.diag(prism))) @ coupling
+        return added, np.einsum("a,aibj,b->ij", weights, products, weights) - coupling.T @ added
 
     def _strain_products(self, share: float) -> Array:
         """(4, 8, 4, 8) ∫E a b of fibre strains for a unit of each centred strain.
@@ -54,9 +118,11 @@ class Taper:
         The four are the strain of a prism, and what is added by the change of the drawing per
         unit share and by its drift along y and along z.
         """
-        shape = self.section(share).shape("a taper")
         target, way = (self.end, 1 - share) if share < 0.5 else (self.start, -share)
-        here, near = shape.warping, shape.nudged(target.shape("a taper"), _NUDGE)
+        shape, other = self.section(share).source, target.source
+        assert isinstance(shape, Scalar)
+        assert isinstance(other, Scalar)
+        here, near = shape.warping, shape.nudged(other, _NUDGE)
         shift = (near.domain.origin - here.domain.origin)[:, None, None]
         motion = (near.points - here.points + shift) / (_NUDGE * way)
 

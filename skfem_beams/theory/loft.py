@@ -1,25 +1,19 @@
 """How the section, and with it the energy, varies along a member."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from ..errors import InputError
-from ..numerics import Array, outer
+from ..numerics import Array
 from ..sections import Point, Section
+from ..sections.law import TSV
+from ..sections.midline import Midline
 from ..sections.source import Geometric
-from ..sections.taper import Taper
 from ..sections.warping import STRAIGHT
 from .energy import Energy
 from .theories import Theory
-
-_TOLERANCE = 1e-7
-_MAX_HALVINGS = 6
 
 
 class Loft(ABC):
@@ -27,7 +21,6 @@ class Loft(ABC):
 
     theory: Theory
     axis: Point
-    curvature: Array
 
     @abstractmethod
     def section(self, share: float) -> Section:
@@ -41,6 +34,10 @@ class Loft(ABC):
         """(..., 2) from the axis to a point of the section."""
 
     @property
+    @abstractmethod
+    def warnings(self) -> tuple[str, ...]: ...
+
+    @property
     def kinks(self) -> Array:
         """Inner shares at which the taper changes."""
         return np.zeros(0)
@@ -50,28 +47,31 @@ class Loft(ABC):
         """Inner shares between which the energy is smooth and varies moderately."""
         return np.zeros(0)
 
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        return ()
-
     @cached_property
     def middle(self) -> Energy:
         return self.energy(np.array(0.5))
 
-    def bent(self, section: Section) -> Section:
-        """With the thick-bar law, if the axis is curved and the section has no law of its own."""
-        source = section.source
-        if self.curvature[1:].any() and isinstance(source, Geometric) and source.curve is STRAIGHT:
-            return section.curved(self.curvature, self.axis)
-        return section
 
-    def _energy_of(self, section: Section, theory: Theory) -> Energy:
-        # The axis is a point of the straight section: curvature moves the shear centre a little.
-        axis = section.from_centroid(self.axis)
-        return theory.energy(self.bent(section).law, axis, self.curvature)
+def bent(section: Section, curvature: Array, axis: Point) -> Section:
+    """In a curved or twisted bar, if the section has geometry and no curvature of its own."""
+    source = section.source
+    if isinstance(source, Midline):  # its problem has no twist
+        curvature = curvature * [0, 1, 1]
+    if curvature.any() and isinstance(source, Geometric) and source.curve is STRAIGHT:
+        return section.curved(curvature, axis)
+    return section
 
-    def _arm_in(self, section: Section, at: Point) -> Array:
-        return section.from_centroid(at) - section.from_centroid(self.axis)
+
+def doubts_of_bending(drawn: Section, curved: Section, twist: float, theory: Theory) -> list[str]:
+    notes = [note for note in curved.warnings if note not in drawn.warnings]
+    notes = [note for note in notes if not (theory.restrains_warping and "6×6" in note)]
+    law = drawn.law
+    stiffening = (
+        (twist * law.radius**2) ** 2 * law.normal_stiffness[0, 0] * law.compliance[TSV, TSV]
+    )
+    if isinstance(drawn.source, Midline) and stiffening > 1e-2:
+        notes.append("a twist stiffens this section, but not its midline; draw it as a solid")
+    return notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +83,20 @@ class Prism(Loft):
 
     @cached_property
     def _section(self) -> Section:
-        return self.bent(self.drawn)
+        return bent(self.drawn, self.curvature, self.axis)
 
     @cached_property
     def middle(self) -> Energy:
-        axis = self.drawn.from_centroid(self.axis)
-        return self.theory.energy(self._section.law, axis, self.curvature)
+        law, straight = self._section.law, self.drawn.law
+        # The axis is a point of the straight section: curvature moves the centres a little.
+        axis = self.drawn.from_centroid(self.axis) + (straight.centroid - law.centroid)
+        return self.theory.energy(law, axis, self.curvature)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        if not self.curvature.any():
+            return ()
+        return tuple(doubts_of_bending(self.drawn, self._section, self.curvature[0], self.theory))
 
     def section(self, share: float) -> Section:
         return self._section
@@ -97,125 +105,5 @@ class Prism(Loft):
         return self.middle.mapped(lambda array: np.broadcast_to(array, shares.shape + array.shape))
 
     def arm(self, at: Point, shares: Array) -> Array:
-        return np.broadcast_to(self._arm_in(self.drawn, at), (*shares.shape, 2))
-
-
-class _Piece(NamedTuple):
-    """A stretch of a tapered member, with Chebyshev series on it."""
-
-    start: float
-    end: float
-    sections: list[Section]
-    series: Energy
-
-
-@dataclass(frozen=True, eq=False)
-class Tapered(Loft):
-    """The 2D problem is solved at Chebyshev points, on pieces short enough to interpolate it."""
-
-    tapers: Sequence[Taper]
-    shares: Array
-    """Where each taper starts, and 1."""
-    length: float
-    theory: Theory
-    axis: Point
-    curvature: Array
-
-    def section(self, share: float) -> Section:
-        taper, within = self.locate(np.array(share))
-        return self.bent(self.tapers[int(taper)].section(float(within)))
-
-    def locate(self, shares: Array) -> tuple[Array, Array]:
-        """The taper in which each share lies, and the share of that taper."""
-        taper = np.searchsorted(self.kinks, shares)
-        return taper, (shares - self.shares[taper]) / np.diff(self.shares)[taper]
-
-    def energy(self, shares: Array) -> Energy:
-        weights = self._weights(shares)
-        series = [piece.series for piece in self._pieces]
-        return Energy.combined(
-            lambda arrays: np.tensordot(weights, np.concatenate(arrays), 1), series
-        )
-
-    def arm(self, at: Point, shares: Array) -> Array:
-        arms = [[self._arm_in(section, at) for section in piece.sections] for piece in self._pieces]
-        return self._weights(shares) @ np.concatenate(self._to_series @ np.array(arms))
-
-    @property
-    def kinks(self) -> Array:
-        return self.shares[1:-1]
-
-    @property
-    def seams(self) -> Array:
-        return np.array([piece.start for piece in self._pieces[1:]])
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        if self._theory is self.theory:
-            return ()
-        return ("only some sections of the taper warp, so its warping is taken as unrestrained",)
-
-    @cached_property
-    def _ends(self) -> list[Section]:
-        return [self.tapers[0].start, *(taper.end for taper in self.tapers)]
-
-    @cached_property
-    def _theory(self) -> Theory:
-        between = [taper.section(share) for taper in self.tapers for share in self._points]
-        if self.theory.restrains_warping and len({self.bent(s).law.warps for s in between}) > 1:
-            return replace(self.theory, restrains_warping=False)
-        return self.theory
-
-    @cached_property
-    def _tolerance(self) -> float:
-        return max(_TOLERANCE, *(section.error_estimate for section in self._ends))
-
-    @cached_property
-    def _points(self) -> Array:
-        return np.round(chebyshev.chebpts2(7 if self._tolerance > 1e-5 else 11) + 1, 15) / 2
-
-    @cached_property
-    def _to_series(self) -> Array:
-        return np.linalg.inv(chebyshev.chebvander(2 * self._points - 1, len(self._points) - 1))
-
-    @cached_property
-    def _pieces(self) -> list[_Piece]:
-        return [piece for number in range(len(self.tapers)) for piece in self._fit(number, 0, 1)]
-
-    def _weights(self, shares: Array) -> Array:
-        """(..., term) values of the Chebyshev terms of all pieces, each zero outside its own."""
-        starts, ends = np.array([piece[:2] for piece in self._pieces]).T
-        piece = np.searchsorted(starts[1:], shares)
-        within = 2 * (shares - starts[piece]) / (ends - starts)[piece] - 1
-        terms = chebyshev.chebvander(within, len(self._points) - 1).reshape(*shares.shape, -1)
-        return outer(np.eye(len(starts))[piece], terms).reshape(*shares.shape, -1)
-
-    def _fit(self, number: int, low: float, high: float) -> list[_Piece]:
-        taper, (start, end) = self.tapers[number], self.shares[number : number + 2]
-        shares = low + (high - low) * self._points
-        sections = [taper.section(share) for share in shares]
-        energies = [self._energy_of(section, self._theory) for section in sections]
-        if len({energy.flexible for energy in energies}) > 1:
-            raise InputError("the section stops warping part of the way; end the member there")
-        energy = Energy.combined(np.array, energies)
-
-        diagonal = np.sqrt(np.diagonal(energy.stiffness, axis1=1, axis2=2).min(axis=0))
-        tail = np.abs(np.tensordot(self._to_series[-1], energy.stiffness, 1))
-        rough = (tail > self._tolerance * outer(diagonal, diagonal)).any()
-        steep = (np.diagonal(energy.stiffness, axis1=1, axis2=2) > 100 * diagonal**2).any()
-        if (rough or steep) and high - low > 0.5**_MAX_HALVINGS:
-            middle = (low + high) / 2
-            return self._fit(number, low, middle) + self._fit(number, middle, high)
-
-        if self.theory.restrains_warping and not self.curvature.any():
-            length = self.length * (end - start)
-            drift = self._to_series @ [section.point(self.axis) for section in sections]
-            slopes = chebyshev.chebval(2 * self._points - 1, chebyshev.chebder(drift)).T
-            slopes *= 2 / (length * (high - low))
-            added = list(map(taper.slope_stiffness, shares, [length] * len(shares), slopes))
-            # A mesh is never quite symmetric, and its noise must not couple what is uncoupled.
-            real = np.abs(added).max(axis=0) > self._tolerance / 10 * outer(diagonal, diagonal)
-            kept = real & (outer(diagonal, diagonal) > 0)
-            energy = replace(energy, stiffness=energy.stiffness + np.array(added) * kept)
-        series = energy.mapped(lambda array: np.tensordot(self._to_series, array, 1))
-        return [_Piece(start + (end - start) * low, start + (end - start) * high, sections, series)]
+        arm = self.drawn.from_centroid(at) - self.drawn.from_centroid(self.axis)
+        return np.broadcast_to(arm, (*shares.shape, 2))

@@ -9,21 +9,33 @@ import numpy as np
 
 from ..analysis import EnvelopeResult, Results, StaticResult
 from ..io.results import file_name, has_solid, save, shapes_of
+from ..sections.composite.source import Composite
 from ..sections.source import Geometric
+from .canvas import temporary
 
 _MAX_SECTIONS = 50
 
 
 def save_pictures(results: Results, folder: Path) -> list[Path]:
-    pictures = _pictures(results)
-    return [save(results, folder / f"{name}.png", draw().savefig) for name, draw in pictures]
+    paths = []
+    for name, draw in _pictures(results):
+        with temporary(draw()) as figure:
+            paths.append(save(results, folder / f"{name}.png", figure.savefig))
+    return paths
 
 
 def _pictures(results: Results) -> Iterator[tuple[str, Callable[[], Any]]]:
     model = results.model
     for number, (name, section) in enumerate(list(model.sections.items())[:_MAX_SECTIONS], 1):
         if isinstance(section.source, Geometric):
-            yield f"section-{number}-{file_name(name)}", partial(section.plot, title=name)
+            yield (
+                f"section-{number}-{file_name(name)}",
+                partial(
+                    section.plot,
+                    "plies" if isinstance(section.source, Composite) else "mesh",
+                    title=name,
+                ),
+            )
     if not (model.frame.names and results.analyses):
         return
     yield "model", model.plot

@@ -1,6 +1,8 @@
 """A matplotlib figure that shows points in space, in parallel projection."""
 
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -93,3 +95,13 @@ class Canvas:
                 self.ax.annotate(
                     name, corner, corner + 28 * direction, fontsize=7, **place, **style
                 )
+
+
+@contextmanager
+def temporary(figure: Any) -> Iterator[Any]:
+    """A figure that pyplot, if it is in use, forgets afterwards."""
+    try:
+        yield figure
+    finally:
+        if pyplot := sys.modules.get("matplotlib.pyplot"):
+            pyplot.close(figure)

@@ -87,7 +87,8 @@ def plot_deformation(
             canvas.lines(
                 points[:, :, 0], color=BLUE, linewidths=1.8 if len(frame.names) < 200 else 0.6
             )
-    if stresses := [von_mises(sweep.stress) for sweep in solids if sweep.stress is not None]:
+    stresses = [von_mises(sweep.stress) for sweep in solids if sweep.stress is not None]
+    if solids and len(stresses) == len(solids):
         paint(canvas, solids, scale, stresses, "von Mises stress")
     elif solids:
         sizes = [np.linalg.norm(sweep.displacement, axis=-1) for sweep in solids]

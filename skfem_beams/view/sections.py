@@ -14,13 +14,16 @@ from ..sections.triangles import REFERENCE_NODES
 from .canvas import BLUE, INK, RED, new_axes
 
 _FILLS = ("#d5dde6", "#f0d9b5", "#cfe5cf", "#e5cfe0", "#f2c4c0", "#d9d4f0")
+_TITLES = {"mesh": "section", "warping": "warping function", "plies": "plies and fibres"}
 
 
 def plot_section(section: Section, show: str, ax: Any = None, title: str | None = None) -> Any:
-    if show not in ("mesh", "warping"):
-        raise unknown("picture", show, ("mesh", "warping"))
+    if show not in _TITLES:
+        raise unknown("picture", show, _TITLES)
     shape = section.shape("a picture")
-    ax = _section_axes(ax, title or ("section" if show == "mesh" else "warping function"))
+    if show == "plies" and not isinstance(shape, Composite):
+        raise InputError("this section has no plies")
+    ax = _section_axes(ax, title or _TITLES[show])
     collections = needed("matplotlib.collections", "drawing")
     if show == "warping":
         fields, triangles = section.samples
@@ -34,7 +37,10 @@ def plot_section(section: Section, show: str, ax: Any = None, title: str | None 
         outlines = mesh.points_at(cells, np.broadcast_to(rim, (12, len(cells), 2))).swapaxes(0, 1)
         fills = np.array(_FILLS)[mesh.labels % len(_FILLS)]
         style = {"facecolors": fills, "edgecolors": "#6d7885", "linewidths": 0.25}
-        ax.add_collection(collections.PolyCollection(outlines + mesh.origin, **style))
+        cells_drawn = collections.PolyCollection(outlines + mesh.origin, **style)
+        ax.add_collection(cells_drawn)
+        if show == "plies":
+            _fibres(ax, section, cells_drawn)
     else:
         points, triangles = shape.skeleton(shape)
         ax.add_collection(collections.PolyCollection(points[triangles], color=_FILLS[0]))
@@ -59,6 +65,35 @@ def plot_stresses(stresses: Stresses, field: str, ax: Any = None, title: str | N
     ax = _section_axes(ax, title or f"{field} stress".replace("_m", " M"))
     _contours(ax, stresses.points, stresses.triangles, fields[field], "stress")
     return ax.figure
+
+
+def _fibres(ax: Any, section: Section, cells: Any) -> None:
+    """Colour by ply angle. An arrow shows where a fibre goes as it runs along +x, out of the page."""
+    mesh, (fields, _) = section.source.triangles, section.samples  # type: ignore[attr-defined]
+    angles = (np.array([getattr(own, "ply_angle", 0.0) for own in mesh.materials]) + 90) % 180 - 90
+    cells.set(
+        array=angles[mesh.labels], cmap="coolwarm", clim=(-90, 90), facecolor=None, edgecolor="face"
+    )
+    ax.figure.colorbar(
+        cells, ax=ax, label="ply angle; arrows: the fibre as it comes towards you", shrink=0.85
+    )
+
+    spacing = np.ptp(fields.points, axis=0).max() / 14
+    centres = mesh.nodes.mean(axis=1) + mesh.origin
+    places = np.column_stack([np.floor(centres / spacing), np.sign(angles[mesh.labels])])
+    chosen = centres[np.unique(places, axis=0, return_index=True)[1]]
+    fibres = section.stresses(at=chosen).plies.fibres  # type: ignore[attr-defined]
+    drift = 0.7 * spacing * fibres[:, 1:] * np.where(fibres[:, :1] < 0, -1, 1)
+    seen = np.linalg.norm(drift, axis=1) > 1e-3 * spacing
+    ax.quiver(
+        *chosen[seen].T,
+        *drift[seen].T,
+        angles="xy",
+        scale_units="xy",
+        scale=1,
+        width=0.003,
+        color=INK,
+    )
 
 
 def _section_axes(ax: Any, title: str) -> Any:

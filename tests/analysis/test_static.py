@@ -382,3 +382,103 @@ def test_an_envelope_uses_one_factorisation():
     close([result.min.reactions["A"].Fz, result.max.reactions["A"].Fz], [9, 12], 1e-10)
     close([result.min.members["m"].My.min(), result.max.members["m"].My.max()], [-24, 12], 1e-10)
     assert result.results["one"].system.solver is result.results["two"].system.solver
+
+
+@pytest.mark.parametrize("theory", ["shear", "vlasov", "timoshenko", "euler"])
+def test_a_section_that_drifts_off_the_axis_is_an_inclined_prism(theory):
+    section = midline_i(0.3, 0.15, 0.01, 0.007)
+    loads = [{"node": "B", "force": [0, 10, -1e3], "at": "centroid"}]
+    drifting = beam(
+        [section, section.moved(z=0.15)], 6, CANTILEVER, loads, {"axis": [0, 0.15]}, theory=theory
+    )
+    inclined = drifting.replaced(
+        nodes={"A": [0, 0, 0], "B": [6, 0, 0.15]},
+        members=[{"nodes": ["A", "B"], "section": section}],
+    )
+    found, exact = (
+        [
+            sb.buckling(m).factors[0],
+            sb.buckling(m).reverse_factors[0],
+            *sb.modal(m, modes=3).frequencies,
+        ]
+        for m in (drifting, inclined)
+    )
+    close(found, exact, 5e-3)
+
+
+def test_a_flat_tapered_arc_tends_to_the_straight_taper():
+    def factor(member):
+        ends, loads = (
+            [midline_i(h, 0.2, 0.012, 0.008) for h in (0.6, 0.3)],
+            [{"node": "B", "force": [0, 0, -1]}],
+        )
+        return sb.buckling(beam(ends, 4, CANTILEVER, loads, {"axis": "top"} | member)).factors
+
+    close(factor({"through": [2, 0, 1e-6]}), factor({}), 1e-4)
+
+
+def test_loads_that_move_nothing():
+    section = midline_i(0.3, 0.15, 0.01, 0.007)
+    sheeting, wind = (
+        {"member": "m", "hold": "uy", "at": "top"},
+        {"member": "m", "line_force": [0, 1e3, 0], "at": "top"},
+    )
+    held = sb.static(beam(section, 6, [*FORKS, sheeting], [wind]))
+    assert np.abs(held.members["m"].Mz).max() < 1e-6
+    nodes = {"A": [0, 0, 0], "C": [2, 0, 0.4], "B": [5, 0, 1]}
+    heat = [{"member": ["A-C", "C-B"], "temperature": {"uniform": 30}}]
+    heated = sb.static(frame(nodes, {"AC": {}, "CB": {}}, CLAMPS, heat, section))
+    close(heated.members["C-B"].N, -section.EA * 3.6e-4, 1e-10)
+    assert held.warnings == heated.warnings == ()
+
+
+def test_a_tie_hangs_as_a_string():
+    section = sb.shapes.circle(0.012, material=STEEL)
+    model = beam(
+        section, 40, FORKS, [{"node": "B", "force": [1e4, 0, 0]}, {"gravity": [0, 0, -10]}]
+    )
+    sag = 10 * section.mass_per_length / 1e4 * (200 - section.EIy / 1e4)
+    close(sb.static(model, second_order=True).at("m", 20).uz, -sag, 1e-4)
+
+
+def test_a_bowed_beam_twists_as_its_moment_nears_the_critical_one():
+    loads = [
+        {"node": "A", "moment": [0, 0.75 * np.pi, 0]},
+        {"node": "B", "moment": [0, -0.75 * np.pi, 0]},
+    ]
+    model = beam(constants(Iz=1, J=1), 1, FORKS, loads)
+    result = sb.static(model, second_order=True, imperfection={"amplitude": 1e-3})
+    close(result.at("m", 0.5).uy, 3e-3, 1e-6)
+
+
+def test_a_plane_model_drops_the_loads_out_of_its_plane():
+    result = sb.static(
+        beam(lopsided(), 6, FORKS, [{"member": "m", "line_force": [0, 500, 0]}], plane="xz")
+    )
+    assert not any(result.reactions["A"].values())
+    assert "out of the plane" in result.warnings[0]
+
+
+def test_a_pretwisted_cantilever():
+    """Its flexibility turns with the section: integrate (L − x)² over the turned compliance."""
+    loads, x = [{"node": "B", "force": [0, 0, 1]}], np.linspace(0, 2, 20001)
+    sections = [constants(Iy=3, Iz=1), constants(Iy=3, Iz=1)]
+    for member, angle in (
+        ({"twist": 90}, 45 * x),
+        (
+            {"twist": [10, 70, 40], "section": [*sections, sections[0]], "stations": [0, 0.5, 2]},
+            np.interp(x, [0, 0.5, 2], [10, 70, 40]),
+        ),
+    ):
+        cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+        exact = np.trapezoid((2 - x) ** 2 * [(1 - 1 / 3) * sin * cos, cos**2 / 3 + sin**2], x)
+        tip = sb.static(beam(sections[0], 2, CANTILEVER, loads, member)).displacements["B"]
+        close([tip.uy, tip.uz], exact, 1e-7)
+
+
+def test_forces_of_a_given_six_by_six_are_about_the_axis():
+    section = sb.Section.from_timoshenko(lopsided().timoshenko_stiffness)
+    member = sb.static(beam(section, 2, CANTILEVER, [{"node": "B", "force": [5, 0, 1]}])).members[
+        "m"
+    ]
+    close([member.T[0], member.My[0], member.Mz[0]], [0, -2, 0], 1e-10, 1e-10)

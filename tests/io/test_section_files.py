@@ -144,7 +144,7 @@ def test_gmsh_4(tmp_path):
     )
     section = Section.from_file(path, {"soft": SOFT, "stiff": STIFF})
     close([section.EA, section.centroid[0]], [2, 5 / 12], 1e-12)
-    assert "give rtol or a finer mesh" in section.warnings[0]
+    assert "use a finer mesh" in section.warnings[0]
 
 
 def test_a_section_survives_its_own_mesh():

@@ -1,9 +1,26 @@
 import numpy as np
 import pytest
-from building import CANTILEVER, FORKS, STEEL, beam, close, constants, lopsided, random_frame
+from building import (
+    CANTILEVER,
+    CARBON,
+    FORKS,
+    STEEL,
+    beam,
+    close,
+    constants,
+    lopsided,
+    random_frame,
+)
+from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import skfem_beams as sb
+
+
+@pytest.fixture(autouse=True)
+def _no_figure_stays_open():
+    yield
+    pyplot.close("all")
 
 
 def coloured_share(figure):
@@ -49,3 +66,11 @@ def test_every_picture_of_a_frame_shows_something():
 def test_an_unknown_picture():
     with pytest.raises(sb.InputError, match="did you mean 'My'"):
         sb.static(beam(constants(), 1, CANTILEVER)).plot("my")
+
+
+@pytest.mark.parametrize("angle", [30, -30])
+def test_fibre_arrows_show_the_sign_of_a_ply(angle):
+    tube = sb.laminated.tube(0.1, sb.Layup.of(CARBON, 0.01, [angle]))
+    arrows = tube.plot("plies").axes[0].collections[-1]
+    clockwise = arrows.Y * arrows.U - arrows.X * arrows.V
+    assert (np.sign(clockwise) == np.sign(angle)).all()

@@ -45,7 +45,7 @@ class Central:
         self.body = body = Body(space.cells, space.at_gauss_points(), axis, curvature)
         if body.length.min() <= 0:
             raise InputError("the arc is too tight: its centre of curvature lies in the section")
-        self._free = np.delete(np.arange(3 * space.size), _pins(space))
+        self.free = np.delete(np.arange(3 * space.size), _pins(space))
         self._factor = cache(self._factorised)
         self._shapes: dict[complex, tuple[Array, Array]] = {}
 
@@ -85,18 +85,18 @@ class Central:
         )
 
     def _factorised(self, root: complex) -> Any:
-        matrix = self.body.matrix(self.space.size, root)[self._free][:, self._free]
+        matrix = self.body.matrix(self.space.size, root)[self.free][:, self.free]
         return symmetric_lu(matrix.conj().T)  # the same, and already stored by columns
 
     def _inverse(self, root: complex, loads: Array) -> Array:
         if root.imag < 0:
             return self._inverse(root.conjugate(), loads.conj()).conj()
-        flat, solution = loads.reshape(-1, loads.shape[-1])[self._free], np.zeros_like(loads)
+        flat, solution = loads.reshape(-1, loads.shape[-1])[self.free], np.zeros_like(loads)
         factor = self._factor(root)
         found = factor.solve(flat.real if root == 0 else flat)
         if root == 0 and np.iscomplexobj(flat):
             found = found + 1j * factor.solve(flat.imag)
-        solution.reshape(-1, loads.shape[-1])[self._free] = found
+        solution.reshape(-1, loads.shape[-1])[self.free] = found
         return solution
 
     def _balance(

@@ -55,13 +55,13 @@ class Composite(Geometric):
             )
             cells = quartered(cells) if self.cells == "tri-quadrilateral" else cells
             return _Solution(self._solve(cells, 0 if self.cells == "given" else 2), None)
-        start, degree = solid.first_mesh, 2
+        start, degree, hidden = solid.first_mesh, 2, 2  # long cells hide more of the error
         if all(isinstance(material, Material) for material in solid.materials):
-            start, degree = solid.triangles, solid.warping.domain.basis.elem.maxdeg
+            start, degree, hidden = solid.triangles, solid.warping.domain.basis.elem.maxdeg, 1
 
         def solve(triangles: Triangles, degree: int) -> tuple[Central, Array]:
             central = self._solve(Cells.of_triangles(triangles), degree)
-            return central, cell_errors(central)
+            return central, hidden * cell_errors(central)
 
         return _Solution(*accuracy.refine(start, solid.rtol, solve, degree)[1:])
 
@@ -131,7 +131,7 @@ class Composite(Geometric):
     def error_estimate(self) -> float:
         central, estimate = self._solution
         if estimate is None:
-            estimate = cell_errors(central).sum(axis=1).max()
+            estimate = min(cell_errors(central).sum(axis=1).max(), 1)
         return max(float(estimate), self.solid.error_of_curves(central.body.areas, self._points))
 
     @property
