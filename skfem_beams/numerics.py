@@ -124,31 +124,39 @@ def symmetric_lu(matrix: Any, ordering: str = "MMD_AT_PLUS_A") -> SuperLU:
 
 @dataclass(frozen=True, eq=False)
 class GaussRule:
-    """Gauss points on [0, 1]. A field given at the points is the polynomial through them."""
+    """Gauss points on panels of [0, 1]. On each, a field is the polynomial through its values."""
 
+    edges: Array
     points: Array
     weights: Array
     to_legendre: Array
-    """Values at the points to Legendre coefficients."""
+    """From the values on one panel to their Legendre coefficients."""
     integral: Array
-    """Values at the points to their integral from 0 to each point."""
+    """From the values at all points to their integral from 0 to each point."""
 
-    def interpolation(self, where: Array) -> Array:
-        """Weights (..., point) that give a field's value at `where`."""
-        degree = len(self.points) - 1
-        return legendre.legvander(2 * where - 1, degree) @ self.to_legendre
-
-    def differentiation(self, where: Array) -> Array:
-        """Weights (..., point) that give a field's derivative at `where`."""
-        degree = len(self.points) - 2
-        return legendre.legvander(2 * where - 1, degree) @ legendre.legder(self.to_legendre, scl=2)
+    def interpolation(self, where: Array, order: int = 0) -> Array:
+        """Weights (..., point) that give a field, or its derivative of that `order`, at `where`."""
+        panel, widths = np.searchsorted(self.edges[1:-1], where), np.diff(self.edges)
+        series = legendre.legder(self.to_legendre, order, scl=2)
+        within = 2 * (where - self.edges[panel]) / widths[panel] - 1
+        weights = (
+            legendre.legvander(within, len(series) - 1) @ series / widths[panel, None] ** order
+        )
+        return outer(np.eye(len(widths))[panel], weights).reshape(*np.shape(where), -1)
 
 
 @cache
-def gauss_rule(count: int) -> GaussRule:
+def gauss_rule(count: int, levels: int = 0) -> GaussRule:
+    """`count` points on each of panels that halve `levels` times towards both ends."""
     nodes, weights = legendre.leggauss(count)
     to_legendre = (
         (np.arange(count) + 0.5)[:, None] * legendre.legvander(nodes, count - 1).T * weights
     )
-    integral = legendre.legvander(nodes, count) @ legendre.legint(to_legendre, lbnd=-1) / 2
-    return GaussRule((nodes + 1) / 2, weights / 2, to_legendre, integral)
+    within = legendre.legvander(nodes, count) @ legendre.legint(to_legendre, lbnd=-1) / 2
+    cuts = 0.5 ** np.arange(1, levels + 1)
+    edges = np.unique([0, 1, *cuts, *(1 - cuts)]).astype(float)
+    widths = np.diff(edges)
+    before = np.kron(np.tri(len(widths), k=-1) * widths, np.tile(weights / 2, (count, 1)))
+    points = edges[:-1, None] + np.outer(widths, nodes + 1) / 2
+    integral = before + np.kron(np.diag(widths), within)
+    return GaussRule(edges, points.ravel(), np.kron(widths, weights / 2), to_legendre, integral)

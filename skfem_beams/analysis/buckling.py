@@ -2,19 +2,31 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
 
 from ..errors import AnalysisError, InputError, whole
 from ..model import Model
 from ..model.cases import Case, Factors
+from ..model.division import refinable
 from ..model.loading import Loading
 from ..model.solver import Solver
 from ..model.system import System
 from ..numerics import Array, frozen
 from .eigen import Modes, lowest_of_stress
 from .equilibrium import Equilibrium
+from .exact import Pencil, integration_note
+from .initial_stress import InitialStress
 from .modes import MAX_MODES, Mode
 from .records import Record, Result
 from .refinement import change_of_values, refine
+
+
+class _Solution(NamedTuple):
+    equilibrium: Equilibrium
+    fixed: InitialStress | None
+    roots: tuple[Modes, Modes]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,24 +72,36 @@ def buckling(
     """
     count = whole("modes", modes, 1, MAX_MODES)
 
-    def solve(system: System) -> tuple[System, tuple[Modes, Modes]]:
-        scaled, solver = model.cases.factors(case), system.sound_solver()
+    def solve(system: System) -> _Solution:
+        scaled, solver, fixed = model.cases.factors(case), system.sound_solver(), None
         if constant is not None:
-            fixed = model.cases.factors(constant)
-            scaled = {name: factor for name, factor in scaled.items() if name not in fixed}
-            solver = preloaded(system, fixed, "the constant loads alone exceed")
+            held = model.cases.factors(constant)
+            scaled = {name: factor for name, factor in scaled.items() if name not in held}
+            solver, fixed = preloaded(system, held, "the constant loads alone exceed")
         loading = Loading(system, scaled)
         if not (loading.forces.any() or loading.displacements.any()):
             raise InputError("there is no load to scale; add one, in a case that is not constant")
-        return system, buckling_roots(Equilibrium(loading), solver, count)
+        equilibrium = Equilibrium(loading)
+        roots, stress = list(buckling_roots(equilibrium, solver, count)), equilibrium.stress
+        unhindered = not any(
+            batch.restraint and batch.restraint.held.any() for batch in system.batches
+        )
+        if system.element.exact or refinable(system.frame).any():
+            for way, limit in enumerate(stress.limits(fixed) if unhindered else (np.inf, np.inf)):
+                roots[way] = roots[way]._replace(values=np.minimum(roots[way].values, limit))
+                if system.element.exact:
+                    roots[way] = Pencil(system, fixed, stress, 1 - 2 * way).sharpened(
+                        roots[way], limit=limit
+                    )
+        return _Solution(equilibrium, fixed, (roots[0], roots[1]))
 
-    def change(
-        coarse: tuple[System, tuple[Modes, Modes]], fine: tuple[System, tuple[Modes, Modes]]
-    ) -> float:
-        pairs = zip(coarse[1], fine[1], strict=True)
+    def change(coarse: _Solution, fine: _Solution) -> float:
+        pairs = zip(coarse.roots, fine.roots, strict=True)
         return max(change_of_values(first.values, second.values) for first, second in pairs)
 
-    (system, roots), common = refine(model, "buckling", solve, change)
+    (equilibrium, fixed, roots), common = refine(model, "buckling", solve, change, exact=True)
+    system = equilibrium.system
+    common["warnings"] += integration_note("buckling", system, fixed, equilibrium.stress)
     factors, reverse = (frozen(own.values) for own in roots)
     result = BucklingResult(
         **common, case=case, factors=factors, reverse_factors=reverse, _system=system, _roots=roots
@@ -90,12 +114,12 @@ def buckling_roots(equilibrium: Equilibrium, solver: Solver, count: int) -> tupl
     return lowest_of_stress(solver, softening * equilibrium.is_stressed, count)
 
 
-def preloaded(system: System, factors: Factors, subject: str) -> Solver:
-    """The solver for small motions about the stress of these loads."""
+def preloaded(system: System, factors: Factors, subject: str) -> tuple[Solver, InitialStress]:
+    """The solver for small motions about the stress of these loads, and that stress."""
     equilibrium = Equilibrium(Loading(system, factors))
     if (solver := system.solver.stiffened(equilibrium.stress.matrix())) is None:
         raise AnalysisError(f"{subject} the buckling load; reduce them")
-    return solver
+    return solver, equilibrium.stress
 
 
 def unit_modes(system: System, roots: Modes, name: str) -> tuple[Mode, ...]:

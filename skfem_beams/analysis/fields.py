@@ -10,18 +10,27 @@ from ..numerics import Array
 
 
 class Field:
-    """A Legendre series on each element, from values (element, point, component) of each batch."""
+    """A Legendre series on each panel, from values (element, point, component) of each batch."""
 
     def __init__(self, system: System, values: Iterable[Array]) -> None:
-        self.division = system.division
-        series = [
-            batch.segments.rule.to_legendre @ own
-            for batch, own in zip(system.batches, values, strict=True)
-        ]
-        terms, width = np.max([(1, 1), *(part.shape[1:] for part in series)], axis=0)
-        self.series = np.zeros((len(self.division.member), terms, width))
+        division, panels = system.division, np.ones(len(system.division.member), int)
+        series, cuts = [], [(np.zeros(0, int), np.zeros(0))]
+        for batch, own in zip(system.batches, values, strict=True):
+            rule, inner = batch.segments.rule, batch.segments.rule.edges[1:-1]
+            panels[batch.elements] += len(inner)
+            cuts.append(
+                (np.repeat(batch.elements, len(inner)), np.tile(inner, len(batch.elements)))
+            )
+            series.append(
+                rule.to_legendre @ own.reshape(len(own), len(inner) + 1, -1, own.shape[-1])
+            )
+        element, within = map(np.concatenate, zip(*cuts, strict=True))
+        self.division = division.with_cuts(element, within) if len(element) else division
+        terms, width = np.max([(1, 1), *(part.shape[2:] for part in series)], axis=0)
+        self.series = np.zeros((panels.sum(), terms, width))
         for batch, part in zip(system.batches, series, strict=True):
-            self.series[batch.elements, : part.shape[1]] = part
+            rows = (np.cumsum(panels) - panels)[batch.elements, None] + np.arange(part.shape[1])
+            self.series[rows, : part.shape[2]] = part
 
     def at(self, member: Array | int, share: Array, before: Array | bool = False) -> Array:
         """(..., component) at shares of members; at a jump, just after it unless `before`."""

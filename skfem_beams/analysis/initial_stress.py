@@ -1,14 +1,18 @@
 """The stress of a loaded frame, and the geometric stiffness that comes of it."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..model.batches import Batch
 from ..model.system import System
-from ..numerics import Array, apply, skew
+from ..numerics import Array, apply, block_on, definite_inverse, skew
+from ..sections.law import TSV, VY, VZ
 from ..theory import load_stiffness
+
+_SHEARING = [VY, VZ, TSV]
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,9 +43,54 @@ class InitialStress:
     def forces(self, batch: Batch, state: Array) -> Array:
         """(element, point, 9) second-order forces on the rotation and on the strains."""
         turning = batch.values(batch.shapes.turning, state)
-        return batch.by_element(lambda kind, part: apply(self._hessian(batch, part), turning[part]))
+        return batch.by_element(lambda kind, part: apply(self.hessian(batch, part), turning[part]))
 
-    def _hessian(self, batch: Batch, part: slice) -> Array:
+    def limits(self, fixed: "InitialStress | None") -> tuple[float, float]:
+        """The factors, as given and reversed, at which a section loses its own stiffness.
+
+        The shortest waves then buckle it where they stand, so no buckling factor lies beyond.
+        """
+        softest = np.zeros(2)
+        for batch in self.system.batches:
+            if not batch.energy.independent[_SHEARING].any():
+                continue
+            ratios = batch.by_element(partial(self._softening, batch, fixed))
+            rule, extremes = batch.segments.rule, np.linalg.eigvalsh(ratios)[..., [0, -1]] * [1, -1]
+            for way, sign in enumerate((1, -1)):
+                worst = extremes[..., way].min(axis=1)
+                for element in np.argsort(worst)[:8]:  # the worst place lies between the points
+                    places = np.linspace(0, 1, 33)
+                    for _ in range(4):
+                        found = np.linalg.eigvalsh(
+                            sign * np.tensordot(rule.interpolation(places), ratios[element], 1)
+                        )[:, 0]
+                        places = np.clip(
+                            places[found.argmin()] + np.ptp(places) / 16 * np.linspace(-1, 1, 33),
+                            0,
+                            1,
+                        )
+                    softest[way] = min(softest[way], found.min())
+        forward, reverse = (-1 / value if value < 0 else np.inf for value in softest)
+        return forward, reverse
+
+    def _softening(
+        self, batch: Batch, fixed: "InitialStress | None", kind: Array, part: slice
+    ) -> Array:
+        """The second-order energy of the shear strains and the twist, over their elastic energy."""
+        energy, free = batch.energy, batch.energy.independent
+        local = free @ definite_inverse(free.T @ energy.stiffness @ free) @ free.T
+        rows = [row for row in _SHEARING if free[row].any()]
+        stiffness, on_strains = (
+            definite_inverse(local[block_on(rows)])[kind],
+            block_on(np.add(rows, 3)),
+        )
+        if fixed is not None:
+            stiffness = stiffness + fixed.hessian(batch, part)[on_strains]
+        root = np.linalg.inv(np.linalg.cholesky(stiffness))
+        return root @ self.hessian(batch, part)[on_strains] @ root.mT
+
+    def hessian(self, batch: Batch, part: slice) -> Array:
+        """(element, point, 9, 9) for a part of a batch."""
         points, energy = batch.points[part], batch.energy[batch.kind[part]]
         hessian = energy.initial_stress(self.resultants[points], stretch=self.stretch)
         hessian[..., :3, :3] += load_stiffness(self.line_levers[points])
@@ -52,7 +101,7 @@ class InitialStress:
 
         def blocks(kind: Array, part: slice) -> Array:
             functions = turning[kind]
-            return batch.segments[kind].product(functions, self._hessian(batch, part), functions)
+            return batch.segments[kind].product(functions, self.hessian(batch, part), functions)
 
         return batch.by_element(blocks)
 

@@ -14,9 +14,10 @@ from ..model.system import System
 from ..numerics import Array, frozen
 from .buckling import preloaded
 from .eigen import lowest_of_mass
+from .exact import Pencil, integration_note
 from .modes import MAX_MODES, Mode
 from .records import Record, Result
-from .refinement import change_of_values, refine
+from .refinement import Unresolved, change_of_values, refine
 
 _MAX_RIGID_MODES = 120
 
@@ -73,14 +74,25 @@ def modal(model: Model, case: Case = None, *, modes: int = 6, preload: bool = Fa
     def solve(system: System) -> _Solution:
         notes[:] = _check_mass(system)
         factors = model.cases.factors(case)
-        solver = preloaded(system, factors, "the preloads exceed") if preload else system.solver
+        solver, stress = (
+            preloaded(system, factors, "the preloads exceed") if preload else (system.solver, None)
+        )
         held, rigid = _rigid_modes(system, solver)
         elastic = lowest_of_mass(held, system.mass, max(count - rigid.shape[1], 1), solver, rigid)
+        if system.element.exact:
+            if len(elastic.values) + rigid.shape[1] < count and _can_have_more(system):
+                raise Unresolved
+            elastic = Pencil(system, stress).sharpened(elastic, rigid.shape[1])
+            notes.extend(integration_note("modal", system, stress))
         frequencies = np.append(np.zeros(rigid.shape[1]), np.sqrt(elastic.values) / (2 * np.pi))
         return _Solution(system, frequencies[:count], np.hstack([rigid, elastic.states])[:, :count])
 
     (system, frequencies, states), common = refine(
-        model, "modal", solve, lambda a, b: change_of_values(a.frequencies, b.frequencies)
+        model,
+        "modal",
+        solve,
+        lambda a, b: change_of_values(a.frequencies, b.frequencies),
+        exact=True,
     )
     if case is not None and not preload:
         notes.append("modal: the case has no effect without preload = true")
@@ -105,6 +117,12 @@ def _check_mass(system: System) -> list[str]:
     if not system.supports.masses.any():
         raise InputError(f"{lacking}; give its material rho, or the section timoshenko_mass")
     return [f"modal: {lacking} and is taken as massless; give rho, or rho = 0 to confirm"]
+
+
+def _can_have_more(system: System) -> bool:
+    frame = system.frame
+    heavy = np.array([np.nan_to_num(loft.middle.mass).any() for loft in frame.lofts], bool)
+    return bool((heavy[frame.loft_of] & ~frame.truss).any())
 
 
 def _rigid_motions(system: System, count: int) -> Array:

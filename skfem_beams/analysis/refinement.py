@@ -2,11 +2,13 @@
 
 import logging
 from collections.abc import Callable
+from contextlib import suppress
+from itertools import islice
 from typing import Any, TypeVar
 
 import numpy as np
 
-from ..errors import InputError
+from ..errors import AnalysisError, InputError
 from ..model import Model
 from ..model.division import refinable
 from ..model.system import System
@@ -17,18 +19,32 @@ progress = logging.getLogger("skfem_beams")
 
 _PATIENCE = 7  # levels after which refinement goes on only while it pays
 _ROUNDING = 1e-13
+_MAX_HALVINGS = 10
+_EXACT = 1e-10  # the tolerance of an exact element where it has to integrate
+
+
+class Unresolved(Exception):
+    """An exact element is too long for what is asked of it."""
 
 
 def refine(
-    model: Model, name: str, solve: Callable[[System], T], change: Callable[[T, T], float]
+    model: Model,
+    name: str,
+    solve: Callable[[System], T],
+    change: Callable[[T, T], float],
+    *,
+    exact: bool = False,
 ) -> tuple[T, dict[str, Any]]:
     """The finest solution, and the fields that every `Result` has, but for its case.
 
     `change` is the relative difference of two solutions; infinite if the first is incomplete.
     Errors fall so fast with the degree that the last change bounds the error that is left.
+    An analysis that is `exact` with an exact element needs no second division to compare with.
     """
     if not isinstance(model, Model):
         raise InputError(f"an analysis needs a Model, not {model!r}")
+    if exact and model.element.exact:
+        return _first_resolved(model, name, solve)
     solutions: list[T] = []
     changes, estimate, rtol = [np.inf], np.inf, model.options.rtol
     for level, system in enumerate(model.systems()):
@@ -52,7 +68,23 @@ def refine(
         notes.append(f"{name}: refinement stopped short of rtol; the results may be off {amount}")
     if fixed.any() and free.any():
         notes.append(f"{name}: the error estimate leaves out the members that have divisions")
-    return solutions[-1], {
+    if model.element.exact:
+        notes.append(f"{name}: this is not exact; it uses the exact element's static functions")
+    return solutions[-1], _fields(model, system, estimate, notes)
+
+
+def _first_resolved(
+    model: Model, name: str, solve: Callable[[System], T]
+) -> tuple[T, dict[str, Any]]:
+    for system in islice(model.systems(everywhere=True), _MAX_HALVINGS + 1):
+        progress.info("%s: %d unknowns", name, system.basis.shape[1])
+        with suppress(Unresolved):
+            return solve(system), _fields(model, system, _EXACT, list(model.warnings))
+    raise AnalysisError("the exact element cannot isolate these roots; use the default element")
+
+
+def _fields(model: Model, system: System, estimate: float, notes: list[str]) -> dict[str, Any]:
+    return {
         "model": model,
         "error_estimate": float(estimate) if estimate < np.inf else None,
         "warnings": tuple(notes),

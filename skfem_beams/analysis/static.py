@@ -19,6 +19,7 @@ from ..sections.law import MY, MZ, TSV, TW
 from ..sections.source import Geometric
 from .deformation import Deformation, merged_stations
 from .equilibrium import Equilibrium
+from .exact import integration_note
 from .fields import Field
 from .records import ByName, Record, Result, plain
 from .refinement import refine
@@ -151,6 +152,7 @@ def static(
         "static",
         lambda system: solve_case(system, case, second_order, imperfection),
         change_of_equilibrium,
+        exact=not second_order,
     )
     if not isinstance(stresses, bool):
         raise InputError(f"stresses must be true or false, not {stresses!r}")
@@ -208,4 +210,4 @@ def doubts(solution: Equilibrium) -> tuple[str, ...]:
             "static: the displacements are far larger than the structure; check the units, and "
             "whether it is nearly a mechanism",
         )
-    return ()
+    return integration_note("static", system)

@@ -18,6 +18,7 @@ from .segments import Segments
 from .shapes import Shapes
 
 MAX_ENRICHMENT = 60
+_EXACT_DEGREE, _INTEGRABLE = 40, 60  # a Basis of that degree integrates layers this sharp
 
 
 class _Table(NamedTuple):
@@ -42,6 +43,11 @@ class ElementBeam(Element, ABC):
     refdom = RefLine
     degrees: ClassVar[tuple[int, ...]] = (0,)
     """The enrichments that a model tries in turn, before it halves its elements."""
+    exact: ClassVar[bool] = False
+    """Whether the nodal functions solve the equations, and `exact_stiffness` is given.
+
+    A model then does not refine the element, and gives it interior functions for its loads.
+    """
 
     def __init__(
         self,
@@ -62,7 +68,7 @@ class ElementBeam(Element, ABC):
         self.nodal_dofs, self.interior_dofs = 6 + energy.warps, len(interior)
         self.dofnames = [*UNKNOWNS[: self.nodal_dofs], *interior]
         self.doflocs = np.repeat([0, 1, 0.5], [self.nodal_dofs] * 2 + [len(interior)])[:, None]
-        self.maxdeg = self.enrichment + 4
+        self.maxdeg = self.enrichment + (_EXACT_DEGREE if self.exact else 4)
         self._table: _Table | None = None
 
     @classmethod
@@ -76,9 +82,23 @@ class ElementBeam(Element, ABC):
         return []
 
     @classmethod
-    def points(cls, enrichment: int, *, polynomial: bool) -> int:
-        """How many Gauss points resolve the functions: more on an arc or a taper."""
-        return enrichment + (6 if polynomial else 18)
+    def exact_stiffness(cls, segments: Segments, addition: Array, transfer: Array) -> Array | None:
+        """The stiffness with `addition` (segment, point, 15, 15), an energy on motion and strain.
+
+        It acts on u(start) and u(end) − `transfer` u(start). None if a segment could resonate or
+        buckle by itself with one end held; it is then halved.
+        """
+        raise NotImplementedError
+
+    @classmethod
+    def rule(cls, enrichment: int, sharpness: float, *, polynomial: bool) -> GaussRule:
+        """Points that resolve the functions: more on an arc or a taper.
+
+        `sharpness` is the length over that of the thinnest boundary layer.
+        """
+        if not cls.exact:
+            return gauss_rule(enrichment + (6 if polynomial else 18))
+        return gauss_rule(max(enrichment + 8, 20), int(np.ceil(np.log2(max(sharpness / 5, 1)))))
 
     def energy(self, section: Section, lines: Lines) -> Energy:
         """The energy of `section` on each line, in this element's theory and about its axis."""
@@ -110,8 +130,15 @@ class ElementBeam(Element, ABC):
     def _tabulate(self, mesh: Any) -> _Table:
         lines = lines_of(mesh)
         first, kind = distinct_rows(np.column_stack([lines.length, lines.curvature]))
-        rule = gauss_rule(self.points(self.enrichment, polynomial=not lines.curvature.any()))
-        energy = self.energy(self.section, lines)[np.repeat(first[:, None], len(rule.points), 1)]
+        energy = self.energy(self.section, lines)
+        sharpness = np.max(np.abs(lines.length) / energy.warping_length) if energy.warps else 0.0
+        if self.exact and sharpness > _INTEGRABLE:
+            raise InputError(
+                f"an element is {sharpness:.0f} warping lengths long, and a Basis integrates the "
+                f"exact functions up to {_INTEGRABLE}; refine the mesh, or use a Model"
+            )
+        rule = self.rule(self.enrichment, sharpness, polynomial=not lines.curvature.any())
+        energy = energy[np.repeat(first[:, None], len(rule.points), 1)]
         shapes = self.shapes(Segments(energy, lines.length[first], rule), self.enrichment)
 
         strain = (energy.uncentring @ shapes.strain)[:, :, :7]

@@ -22,9 +22,12 @@ class Segments:
     length: Array
     """(segment,); negative where a segment runs against its x axis."""
     rule: GaussRule
+    bedding: Array | None = None
+    """(segment, point, 7, 7) the stiffness of a foundation."""
 
     def __getitem__(self, index: Array) -> "Segments":
-        return Segments(self.energy[index], self.length[index], self.rule)
+        bedding = None if self.bedding is None else self.bedding[index]
+        return Segments(self.energy[index], self.length[index], self.rule, bedding)
 
     @cached_property
     def weights(self) -> Array:

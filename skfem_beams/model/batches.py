@@ -7,11 +7,10 @@ import numpy as np
 
 from ..elements import ElementBeam, Segments, Shapes
 from ..elements.bar import bar_shapes
-from ..numerics import Array, distinct_rows, gauss_rule
+from ..numerics import Array, distinct_rows
 from ..theory import Energy
-from ..theory.tapered import Tapered
-from .division import Division
-from .restraint import Restraint
+from .division import Division, decay_lengths
+from .restraint import Restraint, lay_rails
 from .supports import Supports
 
 _CHUNK = 2**21  # numbers in a temporary array
@@ -60,8 +59,7 @@ def make_batches(
 ) -> Iterator[Batch]:
     """`enrichment` is by member."""
     frame, member = supports.frame, division.member
-    tapered = np.array([isinstance(loft, Tapered) for loft in frame.lofts], bool)[frame.loft_of]
-    polynomial = ~tapered & ~frame.twisted & ~frame.lines.curvature.any(axis=1)
+    tapered, polynomial = frame.tapered, frame.polynomial
     strains = np.array([sum(2**row for row in loft.middle.flexible) for loft in frame.lofts])
     traits = np.column_stack([strains[frame.loft_of], enrichment, polynomial, supports.rails_of])
     examples, batch_of = distinct_rows(traits.astype(float))
@@ -80,15 +78,25 @@ def make_batches(
         first, kind = first[order], np.argsort(order)[kind]
 
         degree = int(enrichment[example])
-        rule = gauss_rule(element.points(degree, polynomial=polynomial[example]))
-        shares = division.shares(elements[first], rule.points)
         lofts, begins = np.unique(frame.loft_of[own[first]], return_index=True)
+        decays = [
+            decay_lengths(frame.lofts[loft].middle, rails).min(initial=np.inf) for loft in lofts
+        ]
+        sharpness = np.max(np.maximum.reduceat(length[first], begins) / decays)
+        rule = element.rule(degree, sharpness, polynomial=polynomial[example])
+        shares = division.shares(elements[first], rule.points)
         by_loft = zip(lofts, np.split(shares, begins[1:]), strict=True)
-        parts = [frame.lofts[loft].energy(own_shares) for loft, own_shares in by_loft]
-        segments = Segments(Energy.combined(np.concatenate, parts), length[first], rule)
+        energy = Energy.combined(
+            np.concatenate, [frame.lofts[loft].energy(at) for loft, at in by_loft]
+        )
+        laid = lay_rails(frame, rails, own[first], shares) if rails else None
+        segments = Segments(energy, length[first], rule, laid.bedding if laid else None)
         shapes = (bar_shapes if frame.truss[example] else element.shapes)(segments, degree)
-        where = np.broadcast_to(own[first, None], shares.shape), shares
-        restraint = Restraint(frame, rails, *where, segments, shapes, degree) if rails else None
+        restraint = Restraint(laid, segments, shapes, degree) if laid else None
+        if restraint and element.exact:
+            restraint.check_apart(
+                segments.product(shapes.strain, energy.stiffness, shapes.strain), ...
+            )
 
         rows = row + np.arange(len(own) * shapes.size).reshape(len(own), -1)
         points = point + np.arange(len(own) * len(rule.points)).reshape(len(own), -1)

@@ -7,7 +7,7 @@ from types import EllipsisType
 import numpy as np
 
 from ..numerics import Array, ranks
-from ..sections.law import MY, MZ, TSV, TW, VY, VZ, B, N
+from ..sections.law import MY, MZ, TSV, VY, VZ, N
 from ..theory import Energy
 from .cases import Cases
 from .frame import COINCIDENT, Frame
@@ -99,15 +99,16 @@ def refinable(frame: Frame) -> Array:
     return np.array([member.divisions is None for member in frame.members], bool) & ~frame.truss
 
 
-def first_division(cases: Cases, rtol: float) -> Division:
+def first_division(cases: Cases, rtol: float, *, exact: bool) -> Division:
     """Cuts at every load of any case, so that one factorisation serves all cases."""
-    frame, free = cases.frame, refinable(cases.frame)
+    frame = cases.frame
+    free = ~frame.truss if exact else refinable(frame)
     parts = np.where(frame.truss, 1, [own.divisions or 1 for own in frame.members]).astype(int)
     member = np.repeat(np.arange(len(parts)), parts + 1)
     division = Division.at(member, ranks(parts + 1) / parts[member]).joined(*cases.breaks())
     division = division.joined(*_of_lofts(frame, "kinks", ~frame.truss))
 
-    element, within = _in_layers(cases, division, depth=np.log(30 / rtol))
+    element, within = _in_layers(cases, division, np.log(30 / rtol), free & (not exact))
     division = division.with_cuts(np.tile(element, 2), np.append(within, 1 - within))
     division = division.joined(*_of_lofts(frame, "seams", free))
     rates = np.array([np.linalg.norm(loft.middle.curvature) for loft in frame.lofts])
@@ -125,34 +126,42 @@ def _of_lofts(frame: Frame, name: str, wanted: Array) -> tuple[Array, Array]:
     return member, np.concatenate([np.zeros(0), *shares])[first + ranks(own)]
 
 
-def _in_layers(cases: Cases, division: Division, depth: float) -> tuple[Array, Array]:
+def _in_layers(cases: Cases, division: Division, depth: float, free: Array) -> tuple[Array, Array]:
     """Elements and the shares of them at which to cut, from either end, in boundary layers."""
     frame, supports = cases.frame, cases.supports
     kinds, kind = np.unique(frame.loft_of + 1j * supports.rails_of, return_inverse=True)
     table = np.full((len(kinds), _MAX_LAYER_CUTS), np.inf)
     for row, own in zip(table, kinds, strict=True):
-        cuts = _layer_cuts(frame.lofts[int(own.real)].middle, supports.rails[int(own.imag)], depth)
+        cuts = _layer_cuts(
+            decay_lengths(frame.lofts[int(own.real)].middle, supports.rails[int(own.imag)]), depth
+        )
         row[: len(cuts)] = cuts[:_MAX_LAYER_CUTS]
     shares = table[kind[division.member]] / frame.lines.length[division.member, None]
     within = shares / division.extent[:, None]
-    wanted = (within < 0.4) & (shares > 100 * COINCIDENT) & refinable(frame)[division.member, None]
+    wanted = (within < 0.4) & (shares > 100 * COINCIDENT) & free[division.member, None]
     return np.nonzero(wanted)[0], within[wanted]
 
 
-def _layer_cuts(energy: Energy, rails: tuple[Rail, ...], depth: float) -> list[float]:
-    """Distances from an end or a load at which to cut, for each effect that decays from there."""
+def decay_lengths(energy: Energy, rails: tuple[Rail, ...]) -> Array:
+    """Over which each effect of an end or of a point load dies away."""
     stiffness, compliance = np.diag(energy.stiffness), np.diag(energy.compliance)
-    decays = [np.sqrt(stiffness[B] * (compliance[TSV] + compliance[TW]))]
+    decays = [energy.warping_length]
     for unknown, _, at, spring in rails:
         if spring < np.inf and unknown < 3:
             decays += [(4 * stiffness[row] / spring) ** 0.25 for row in (MY, MZ)]
-            decays.append(np.sqrt(stiffness[N] / spring))
+            decays += [np.sqrt(stiffness[row] / spring) for row in (N, VY, VZ)]
         elif spring < np.inf:
-            decays.append(np.sqrt(stiffness[TSV] / spring))
+            decays += [
+                np.sqrt(stiffness[row] / spring) for row in (TSV, MY, MZ)[: 1 + 2 * (unknown != 3)]
+            ]
         elif energy.warps or at is not None:
             decays += [np.sqrt(stiffness[m] * compliance[v]) for m, v in ((MY, VZ), (MZ, VY))]
+    return np.array([length for length in decays if length > 0])
+
+
+def _layer_cuts(decays: Array, depth: float) -> list[float]:
     cuts = [np.inf]
     for distance in np.sort(np.outer(decays, [3, 10, depth]).ravel())[::-1]:
-        if 0 < distance < cuts[-1] / 1.8:
+        if distance < cuts[-1] / 1.8:
             cuts.append(distance)
     return cuts[:0:-1]

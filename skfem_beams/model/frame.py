@@ -81,6 +81,15 @@ class Frame:
         return in_space(arms)
 
     @cached_property
+    def tapered(self) -> Array:
+        return np.array([isinstance(loft, Tapered) for loft in self.lofts], bool)[self.loft_of]
+
+    @property
+    def polynomial(self) -> Array:
+        """The straight prisms, whose polynomial strains make polynomial motions."""
+        return ~self.tapered & ~self.twisted & ~self.lines.curvature.any(axis=1)
+
+    @cached_property
     def about_axis(self) -> Array:
         """The members whose forces are reported about their axis: those given as a 6×6."""
         given = [isinstance(loft.section(0).source, Timoshenko) for loft in self.lofts]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
+from functools import cached_property
 from itertools import count
 from os import PathLike
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..elements import element_named
 from ..errors import InputError, located
 from ..sections import Section
 from .cases import Cases
-from .division import first_division, refinable
+from .division import Division, first_division, refinable
 from .frame import Frame
 from .hubs import Hubs
 from .library import Library
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 MAX_UNKNOWNS = 5_000_000
+_EXACT_ENRICHMENT = 6, 12
 
 
 class Model:
@@ -52,7 +54,7 @@ class Model:
         self.cases = Cases(supports, self._tables.loads, self._tables.combinations)
         self.files = tuple(self._library.files)
         """The files that were read, which saving results never overwrites."""
-        self._systems: list[System] = []
+        self._systems: dict[tuple[int, int], System] = {}
 
     @classmethod
     def from_file(cls, path: str | PathLike[str]) -> "Model":
@@ -102,23 +104,21 @@ class Model:
         notes += frame.warnings + self.cases.hubs.warnings + self.cases.warnings
         return tuple(dict.fromkeys(notes))
 
-    def systems(self) -> Iterator[System]:
+    def systems(self, *, everywhere: bool = False) -> Iterator[System]:
         """Ever finer divisions: the degree rises, and then the elements are halved.
 
-        There is only one if the user has divided every member.
+        There is only one if the user has divided every member, unless it is to go on `everywhere`.
         """
-        frame = self.frame
+        frame, exact = self.frame, self.element.exact
         if not len(frame.points):
             raise InputError("an analysis needs nodes and members")
-        free = refinable(frame)
-        given = np.array([member.enrichment or 0 for member in frame.members], int) * ~frame.truss
-        division = coarse = (
-            self._systems[0].coarse
-            if self._systems
-            else first_division(self.cases, self.options.rtol)
-        )
-        most = given[free].max(initial=0)
+        free = ~frame.truss if everywhere else refinable(frame)
+        given = np.array([member.enrichment or 0 for member in frame.members], int)
+        if exact:  # polynomials must also stand for the loads of arcs, twists and tapers
+            given = np.where(frame.polynomial, *_EXACT_ENRICHMENT)
+        given, most = given * ~frame.truss, given[free].max(initial=0) * (not exact)
         degrees = [degree for degree in self.element.degrees if degree >= most] or [most]
+        division = self._coarse
         for level in count():
             if level >= len(degrees):
                 division = division.split(1 + free[division.member])
@@ -127,11 +127,17 @@ class Model:
                 if level:
                     return
                 raise InputError(f"the model has {size} unknowns; the limit is {MAX_UNKNOWNS}")
-            if level == len(self._systems):
-                self._systems.append(System(self.cases, coarse, division, self.element, enrichment))
-            yield self._systems[level]
+            if (key := (level, size)) not in self._systems:
+                self._systems[key] = System(
+                    self.cases, self._coarse, division, self.element, enrichment
+                )
+            yield self._systems[key]
             if not free.any():
                 return
+
+    @cached_property
+    def _coarse(self) -> Division:
+        return first_division(self.cases, self.options.rtol, exact=self.element.exact)
 
     def plot(self, case: str | None = None, **options: Any) -> "Figure":
         """The members with their supports and the loads of a case, in matplotlib."""

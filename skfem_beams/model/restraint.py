@@ -1,18 +1,51 @@
 """Supports that run along elements: a foundation's stiffness, and holds that are met exactly."""
 
 from collections.abc import Sequence
+from types import EllipsisType
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from ..elements import Segments, Shapes
-from ..numerics import Array, outer, turning
+from ..errors import InputError
+from ..numerics import Array, outer, turning, without_noise
 from ..sections.law import TSV, TW, VY, VZ, rigid_link
 from ..theory import strain_of_motion
 from .frame import Frame
 from .supports import Rail
 
 _DEPENDENT = 1e-7
+
+
+class Laid(NamedTuple):
+    """Rails at the points of segments, in local axes."""
+
+    rows: Array
+    """(segment, point, rail, 7)."""
+    arms: Array
+    """(segment, point, rail, 3)."""
+    held: Array
+    springs: Array
+
+    @property
+    def bedding(self) -> Array:
+        return self.rows.mT * self.springs @ self.rows
+
+
+def lay_rails(frame: Frame, rails: Sequence[Rail], members: Array, shares: Array) -> Laid:
+    """`shares` are (segment, point)."""
+    member = np.broadcast_to(members[:, None], shares.shape)
+    local, rows, arms = frame.lines.at(member, shares)[0], [], []
+    for unknown, axes, at, _ in rails:
+        arms.append(frame.arms(at, member, shares))
+        motion = rigid_link(arms[-1])
+        if axes != "local":
+            motion = turning(local if axes == "global" else np.array(axes).T @ local) @ motion
+        rows.append(motion[:, :, unknown])
+    held = np.array([rail.stiffness == np.inf for rail in rails])
+    springs = np.where(held, 0, [rail.stiffness for rail in rails])
+    return Laid(np.stack(rows, axis=2), np.stack(arms, axis=2), held, springs)
 
 
 class Restraint:
@@ -22,35 +55,31 @@ class Restraint:
     motion as the interior functions can cancel. On a straight prism that holds it everywhere.
     """
 
-    def __init__(
-        self,
-        frame: Frame,
-        rails: Sequence[Rail],
-        member: Array,
-        shares: Array,
-        segments: Segments,
-        shapes: Shapes,
-        enrichment: int,
-    ) -> None:
-        """`member` and `shares` are (segment, point)."""
-        self.segments, self.shapes = segments, shapes
-        local = frame.lines.at(member, shares)[0]
-        rows, arms = [], []
-        for unknown, axes, at, _ in rails:
-            arms.append(frame.arms(at, member, shares))
-            motion = rigid_link(arms[-1])
-            if axes != "local":
-                motion = turning(local if axes == "global" else np.array(axes).T @ local) @ motion
-            rows.append(motion[:, :, unknown])
-        self.rows, self.arms = np.stack(rows, axis=2), np.stack(arms, axis=2)
-        """(segment, point, rail, 7) and (segment, point, rail, 3), in local axes."""
-        self.held = np.array([rail.stiffness == np.inf for rail in rails])
-        self.springs = np.where(self.held, 0, [rail.stiffness for rail in rails])
+    def __init__(self, laid: Laid, segments: Segments, shapes: Shapes, enrichment: int) -> None:
+        self.rows, self.arms, self.held, self.springs = laid
+        self.segments, self.shapes, self._bedding = segments, shapes, laid.bedding
         self._cancel_moments(enrichment)
 
     def stiffness(self) -> Array:
-        bedding = self.rows.mT * self.springs @ self.rows
-        return self.segments.product(self.shapes.motion, bedding, self.shapes.motion)
+        return self.segments.product(self.shapes.motion, self._bedding, self.shapes.motion)
+
+    def check_apart(self, stiffness: Array, kind: Array | EllipsisType) -> None:
+        """Refuse holds that need a force along the member, since they change its equations."""
+        size = self.shapes.nodal_size
+        held = np.abs(self.rows[:, :, self.held]).max(axis=(1, 2), initial=0)[kind] > 1e-9
+        held, stiffness = np.tile(held[:, : size // 2], 2), stiffness[:, :size, :size]
+        coupled = without_noise(stiffness, 1e-9) * outer(held, ~held)
+        whole = (
+            held.sum(axis=1)
+            == 2 * np.linalg.matrix_rank(self.rows[kind][:, 0, self.held, : size // 2])
+            if self.held.any()
+            else True
+        )
+        if coupled.any() or not np.all(whole):
+            raise InputError(
+                "the exact element cannot hold a member all along, or in a plane, if the held "
+                "motion is coupled to the rest; use springs, or the default element"
+            )
 
     def at_ends(self) -> tuple[Array, Array]:
         """Rows (segment, end, hold, 7) that vanish at the ends, and their arms.
@@ -63,7 +92,10 @@ class Restraint:
             return np.einsum("ep,sp...->se...", weights, field)
 
         held, length = self.rows[:, :, self.held], self.segments.length[:, None, None, None]
-        rows, rate = on_ends(held), on_ends(held - held[:, :1], rule.differentiation(ends)) / length
+        rows, rate = (
+            on_ends(held),
+            on_ends(held - held[:, :1], rule.interpolation(ends, 1)) / length,
+        )
         on_strains = rows @ on_ends(energy.uncentring)[..., :7, :]
         slopes = rate - rows @ strain_of_motion(energy.curvature[:, :1])
         if energy.warps:  # the rate of twist is the warping and its shear

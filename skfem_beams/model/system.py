@@ -34,7 +34,7 @@ class System:
     ) -> None:
         """`division` is `coarse` or a refinement of it; `enrichment` is by member."""
         self.cases, self.supports, self.frame = cases, cases.supports, cases.frame
-        self.coarse, self.division = coarse, division
+        self.coarse, self.division, self.element = coarse, division, element
         self.batches = list(make_batches(self.supports, division, element, enrichment))
         self.unknowns = unknowns = Unknowns(cases.hubs, division, self.batches)
         self.size, self.place_rows = unknowns.spread.shape[0], unknowns.place_rows

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..numerics import Array, definite_inverse, frozen, skew, without_noise
+from ..numerics import Array, block_on, definite_inverse, frozen, skew, without_noise
 
 UNKNOWNS = ("ux", "uy", "uz", "rx", "ry", "rz", "warp")
 RESULTANTS = ("N", "Vy", "Vz", "Tsv", "My", "Mz", "B", "Tw")
@@ -73,7 +73,7 @@ class Law:
             return np.where(np.abs(values) < noise, 0.0, values)
 
         compliance = without_noise(self.compliance, integrated)
-        shear = np.ix_(SHEAR, SHEAR)
+        shear = block_on([*SHEAR, TSV])
         compliance[shear] = without_noise(compliance[shear], solved)
         return replace(
             self,

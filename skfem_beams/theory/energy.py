@@ -58,6 +58,19 @@ class Energy:
     def warps(self) -> bool:
         return B in self.flexible
 
+    @property
+    def independent(self) -> Array:
+        """(8, n) the strains that can change while u stays: with warping, twist goes with its shear."""
+        strains = np.eye(8)
+        strains[TSV, TW] = 1
+        return strains[:, [row for row in self.flexible if row != TSV or not self.warps]]
+
+    @property
+    def warping_length(self) -> Array:
+        """Over which a bimoment decays by a factor e; zero without warping."""
+        flexibility = self.compliance[..., TSV, TSV] + self.compliance[..., TW, TW]
+        return np.sqrt(self.stiffness[..., B, B] * flexibility)
+
     @cached_property
     def compliance(self) -> Array:
         return inverse_on(self.stiffness, list(self.flexible))

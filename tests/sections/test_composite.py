@@ -120,7 +120,7 @@ def test_the_worst_ply_is_named():
     assert sb.static(model).worst_stresses["m"].ply == "wall (cross), ply 2 at 90°"
 
 
-def test_a_coupled_open_beam_does_not_count_its_bimoment_twice():
+def test_a_coupled_open_beam_has_the_bimoment_of_the_central_solution():
     """Far from the ends, restrained warping must give the strains of the central solution."""
     flange = Layup.of(CARBON, 1e-3, [25, 25])
     section = laminated.i(
@@ -135,8 +135,12 @@ def test_a_coupled_open_beam_does_not_count_its_bimoment_twice():
     )
     rate_of_twist = np.diff(free.at("m", [4.999, 5.001]).rx)[0] / 0.002
     close(rate_of_twist, -5 * section.timoshenko_compliance[3, 4], 1e-6)
-    bimoment_energy = section.timoshenko_compliance[2, 2] - section.law.compliance[2, 2]
-    close(bimoment_energy, section.ECw * section.timoshenko_compliance[3, 4] ** 2, 1e-2)
+    central, middle = section.source.central, restrained.at("m", 5)
+    bimoments = (
+        central.body.areas * central.omega_at(central.body) @ central.unrestrained_stress[:, 0]
+    )
+    about_axis = np.cross([0, *section.centroid - central.axis], [0, 0, 1])
+    close(middle.B, bimoments @ [0, 0, 1, about_axis[0], -5, 0], 1e-4)
     close(np.diff(restrained.at("m", [4.999, 5.001]).rx)[0] / 0.002, rate_of_twist, 1e-4)
     close(restrained.displacements["B"].uz, free.displacements["B"].uz, 1e-3)
 

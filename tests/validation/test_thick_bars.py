@@ -68,7 +68,8 @@ def test_graded_coefficients():
 
 
 @pytest.mark.parametrize("name", named("hL"))
-def test_straight_bar(name):
+@pytest.mark.parametrize("element", ["thin-walled", "exact"])
+def test_straight_bar(name, element):
     case, section = CASES[name], graded_rectangle(CASES[name])
     pin = section.centroid - [0, getattr(case, "offset", 0)]
     supports = [
@@ -76,7 +77,7 @@ def test_straight_bar(name):
         for node, end in (("A", case.left), ("B", case.right))
         if end != "free"
     ]
-    model = beam(section, case.length, supports, plane="xz", rtol=1e-7)
+    model = beam(section, case.length, supports, plane="xz", element=element, rtol=1e-7)
     close(2 * np.pi * sb.modal(model).frequencies, case.recomputed["omega"], case.rtol)
 
 
@@ -118,12 +119,12 @@ def test_curved_rectangle(name):
     close(shear_factor(section, straight, case.R_G, 1, 1), case.recomputed["m"], case.rtol)
 
 
-def cantilever_arc(section, radius, angle):
+def cantilever_arc(section, radius, angle, element):
     def point(turn):
         return [radius * np.sin(turn), 0, radius * np.cos(turn)]
 
     return sb.Model(
-        options={"plane": "xz", "rtol": 1e-7},
+        options={"plane": "xz", "element": element, "rtol": 1e-7},
         nodes={"A": point(0), "B": point(angle)},
         members=[{"nodes": ["A", "B"], "through": point(angle / 2), "section": section}],
         supports=[{"node": "A", "hold": "clamped"}],
@@ -131,10 +132,11 @@ def cantilever_arc(section, radius, angle):
 
 
 @pytest.mark.parametrize("name", named("omega"))
-def test_curved_bar(name):
+@pytest.mark.parametrize("element", ["thin-walled", "exact"])
+def test_curved_bar(name, element):
     case = CASES[name]
     if name.endswith("2d_m"):
-        found = sb.modal(cantilever_arc(box(case), case.R_G, case.angle)).frequencies
+        found = sb.modal(cantilever_arc(box(case), case.R_G, case.angle, element)).frequencies
         close(2 * np.pi * found, case.recomputed["omega"], 1e-3)
 
     # The same bar as a 6×6 on its neutral line, with m given.
@@ -144,5 +146,5 @@ def test_curved_bar(name):
     mass = np.diag([b0, b0, b0, 2 * b2, b2, b2])
     mass[0, 4] = mass[4, 0] = -b1
     section = sb.Section.from_timoshenko(np.diag([EA, GA, GA, EJ, EJ, EJ]), mass)
-    found = sb.modal(cantilever_arc(section, known["R"], case.angle)).frequencies
+    found = sb.modal(cantilever_arc(section, known["R"], case.angle, element)).frequencies
     close(2 * np.pi * found, case.recomputed["omega"], case.rtol)

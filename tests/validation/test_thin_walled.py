@@ -30,7 +30,7 @@ def as_in_paper(name):
     return section
 
 
-def by_model(case, section, theory, **member):
+def by_model(case, section, theory, element="thin-walled", **member):
     ends = zip("AB", case.ends, strict=True)
     supports = [{"node": node, "hold": HELD[end]} for node, end in ends if end != "free"]
     tension = getattr(case, "axial_tension", 0)
@@ -39,7 +39,9 @@ def by_model(case, section, theory, **member):
         still = [name for name in STILL[case.motion] if name != "ux" or not tension]
         supports += [{"member": "m", "hold": still}, {"node": "A", "hold": "ux"}]
     loads = [{"node": "B", "force": [tension, 0, 0]}]
-    model = beam(section, case.length, supports, loads, member, theory=theory, rtol=1e-7)
+    model = beam(
+        section, case.length, supports, loads, member, theory=theory, element=element, rtol=1e-7
+    )
     count = len(case.recomputed)
     result = sb.modal(model, modes=count + 2 * bool(tension), preload=bool(tension))
     return result.frequencies[[share.axial < 0.5 for share in result.shares]][:count]
@@ -84,6 +86,17 @@ def test_table_row(name):
     close(found, case.printed, case.rtol_printed)
     if hasattr(case, "converged"):
         close(by_model(case, drawn(case.section), "shear"), case.converged, 1e-5)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_table_row_by_the_exact_element(name):
+    case = CASES[name]
+    if case.method == "exact":
+        close(
+            by_model(case, as_in_paper(case.section), case.theory, "exact"), case.recomputed, 1e-5
+        )
+    if case.method == "fe20":
+        close(by_model(case, drawn(case.section), "shear", "exact"), case.converged, 1e-5)
 
 
 @pytest.mark.parametrize(("elements", "enrichment"), [(1, 14), (2, 10)])
