@@ -6,15 +6,27 @@ from typing import TYPE_CHECKING, Any
 from . import forms
 from .elements import ElementLineThinWalled, MeshFrame
 from .errors import AnalysisError, BeamError, InputError, MechanismError
+from .limits import LIMITS
 from .materials import Anisotropic, Layup, Material, Orthotropic, Ply, Profile, Strength
 from .sections import Section, laminated, shapes
 
 if TYPE_CHECKING:
-    from .analysis import buckling, envelope, fork_buckling, fork_frequencies, modal, run, static
+    from .analysis import (
+        buckling,
+        envelope,
+        fork_buckling,
+        fork_frequencies,
+        modal,
+        run,
+        signature,
+        static,
+    )
     from .model import Model
+    from .studies import compare, sweep
 
 __version__ = "0.1.0"
 __all__ = [
+    "LIMITS",
     "AnalysisError",
     "Anisotropic",
     "BeamError",
@@ -31,6 +43,7 @@ __all__ = [
     "Section",
     "Strength",
     "buckling",
+    "compare",
     "envelope",
     "fork_buckling",
     "fork_frequencies",
@@ -39,7 +52,9 @@ __all__ = [
     "modal",
     "run",
     "shapes",
+    "signature",
     "static",
+    "sweep",
 ]
 
 
@@ -47,7 +62,8 @@ def __getattr__(name: str) -> Any:
     """Load models and analyses on first use: a scikit-fem script does not need them."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(".model" if name == "Model" else ".analysis", __name__), name)
+    package = {"Model": ".model", "compare": ".studies", "sweep": ".studies"}.get(name, ".analysis")
+    return getattr(import_module(package, __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -40,13 +40,13 @@ def located(place: object) -> Iterator[None]:
         raise
 
 
-def needed(module: str, purpose: str) -> Any:
+def needed(module: str, purpose: str, extra: str = "all") -> Any:
     """Import a module of the optional dependencies."""
     try:
         return import_module(module)
     except ImportError:
         package = module.partition(".")[0]
-        raise InputError(f"{purpose} needs {package}: pip install 'skfem-beams[all]'") from None
+        raise InputError(f"{purpose} needs {package}: pip install 'skfem-beams[{extra}]'") from None
 
 
 def printable(text: str) -> str:
@@ -68,7 +68,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def finite(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not -LARGEST <= value <= LARGEST:
+    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= LARGEST:
         raise InputError(f"{name} must be a finite number below {LARGEST:g} in size, not {value!r}")
     return float(value)
 
@@ -80,14 +80,21 @@ def positive(name: str, value: Any, *, or_zero: bool = False) -> float:
     return number
 
 
-def whole(name: str, value: Any, least: int, most: int) -> int:
+def whole(name: str, value: Any, least: int, most: float = float("inf")) -> int:
     if (
         isinstance(value, bool)
         or not isinstance(value, Integral)
         or not least <= int(value) <= most
     ):
-        raise InputError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+        span = f"from {least} to {most}" if most < float("inf") else f"of {least} or more"
+        raise InputError(f"{name} must be a whole number {span}, not {value!r}")
     return int(value)
+
+
+def switch(name: str, value: Any) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {value!r}")
+    return value
 
 
 def finite_array(name: str, value: Any, shape: tuple[int | None, ...]) -> NDArray[np.float64]:

@@ -6,6 +6,7 @@ from .forks import fork_buckling, fork_frequencies
 from .modal import ModalResult, modal
 from .modes import Mode
 from .runner import Results, run
+from .signature import SignatureResult, signature
 from .static import StaticResult, static
 
 __all__ = [
@@ -14,6 +15,7 @@ __all__ = [
     "ModalResult",
     "Mode",
     "Results",
+    "SignatureResult",
     "StaticResult",
     "buckling",
     "envelope",
@@ -21,5 +23,6 @@ __all__ = [
     "fork_frequencies",
     "modal",
     "run",
+    "signature",
     "static",
 ]

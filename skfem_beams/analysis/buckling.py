@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import AnalysisError, InputError, whole
+from ..errors import AnalysisError, InputError, switch
 from ..model import Model
 from ..model.cases import Case, Factors
 from ..model.division import refinable
@@ -17,10 +17,12 @@ from ..numerics import Array, frozen
 from .eigen import Modes, lowest_of_stress
 from .equilibrium import Equilibrium
 from .exact import Pencil, integration_note
+from .fields import Field
 from .initial_stress import InitialStress
-from .modes import MAX_MODES, Mode
+from .modes import Mode, mode_count
 from .records import Record, Result
 from .refinement import change_of_values, refine
+from .walls import buckling_doubts
 
 
 class _Solution(NamedTuple):
@@ -64,13 +66,19 @@ class BucklingResult(Result):
 
 
 def buckling(
-    model: Model, case: Case = None, *, modes: int = 1, constant: Case = None
+    model: Model,
+    case: Case = None,
+    *,
+    modes: int = 1,
+    constant: Case = None,
+    check_local: bool = True,
 ) -> BucklingResult:
     """The lowest factors on the loads of `case` that make the structure buckle.
 
     The loads of `constant` act as they are, and are never among those that are scaled.
+    `check_local` warns if the walls of a section buckle first.
     """
-    count = whole("modes", modes, 1, MAX_MODES)
+    count, check_local = mode_count("modes", modes), switch("check_local", check_local)
 
     def solve(system: System) -> _Solution:
         scaled, solver, fixed = model.cases.factors(case), system.sound_solver(), None
@@ -103,6 +111,10 @@ def buckling(
     system = equilibrium.system
     common["warnings"] += integration_note("buckling", system, fixed, equilibrium.stress)
     factors, reverse = (frozen(own.values) for own in roots)
+    if check_local and len(factors):
+        total = factors[0] * equilibrium.stress.resultants + (fixed.resultants if fixed else 0)
+        field = Field(system, (total[batch.points] for batch in system.batches))
+        common["warnings"] += tuple(buckling_doubts(model, field.at, factors[0], fixed is None))
     result = BucklingResult(
         **common, case=case, factors=factors, reverse_factors=reverse, _system=system, _roots=roots
     )

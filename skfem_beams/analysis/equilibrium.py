@@ -172,7 +172,7 @@ class Equilibrium:
         shapes, energy = batch.shapes, batch.energy
         motion = batch.values(shapes.motion, self.state)
         bedded = batch.restraint is not None and batch.restraint.springs.any()
-        if batch.enrichment >= _EXACT_FROM or bedded:
+        if batch.enrichment >= _EXACT_FROM or bedded or not self.system.element.equilibrated:
             return motion
         resultants = self._forces.resultants[batch.points]
         missing = self.loading.free_strain[batch.points] - batch.values(shapes.strain, self.state)

@@ -13,7 +13,7 @@ from ..numerics import Array, without_noise
 from ..sections import Section
 from ..sections.law import MY, MZ, NORMAL, SHEAR, TSV, TW, VY, VZ, B, N
 from ..theory import Energy, Theory
-from .modes import MAX_MODES
+from .modes import mode_count
 
 
 def fork_frequencies(
@@ -23,6 +23,7 @@ def fork_frequencies(
     *,
     half_waves: Sequence[int] | None = None,
     axial: bool = False,
+    travelling: bool = False,
     theory: str = "shear",
     shear_model: str = "engesser",
     N: float = 0.0,
@@ -33,10 +34,13 @@ def fork_frequencies(
     """The lowest frequencies under uniform initial resultants, among all or given `half_waves`.
 
     Both ends are free to move along the axis. Modes of pure axial motion count only if `axial`.
+    Where plies couple, no sine fits forks; `travelling` gives the waves of an endless bar.
     """
     section.mass()
     energy = Theory.named(theory, shear_model).energy(section.law, np.zeros(2))
-    axial = axial or bool(energy.mass[0, 4:].any())
+    if not travelling:
+        _check_sines(energy)
+    axial = axial or bool(energy.mass[0, 4:].any() or energy.stiffness[0, 1:].any())
     found = []
     for stiffness, mass, geometric in _waves(
         energy, length, modes, half_waves, axial, (N, My, Mz, B)
@@ -64,9 +68,17 @@ def fork_buckling(
 ) -> Array:
     """The lowest positive factors on uniform resultants at which the member buckles."""
     energy = Theory.named(theory, shear_model).energy(section.law, np.zeros(2))
+    _check_sines(energy)
     waves = _waves(energy, length, modes, half_waves, True, (N, My, Mz, B))
     inverses = np.concatenate([eigh(-KG, K, eigvals_only=True) for K, _, KG in waves])
     return np.sort(1 / inverses[inverses > 1e-12 * np.abs(inverses).max()])[:modes]
+
+
+def _check_sines(energy: Energy) -> None:
+    if without_noise(energy.stiffness, 1e-9)[np.ix_(NORMAL, [*SHEAR, TSV])].any():
+        raise InputError(
+            "the section couples bending or stretch with shear or twist: no sine solves it"
+        )
 
 
 def _waves(
@@ -78,34 +90,30 @@ def _waves(
     initial: tuple[float, ...],
 ) -> Iterator[tuple[Array, Array, Array]]:
     """Stiffness, mass and geometric stiffness of each wave, on the amplitudes of its strains."""
-    if without_noise(energy.stiffness, 1e-9)[np.ix_(NORMAL, [*SHEAR, TSV])].any():
-        raise InputError(
-            "the section couples bending or stretch with shear or twist: no sine solves it"
-        )
     resultants = np.zeros(8)
     resultants[NORMAL] = [finite("an initial resultant", value) for value in initial]
     hessian, length = energy.initial_stress(resultants), positive("length", length)
     free = [
         row for row in energy.flexible if (row != TSV or not energy.warps) and (row != N or axial)
     ]
-    count = whole("modes", modes, 1, MAX_MODES)
+    count = mode_count("modes", modes)
     for n in range(2 * count + 20) if half_waves is None else half_waves:
         k = whole("half_waves", n, 0, 10**6) * np.pi / length
-        strain = np.eye(8)[:, free if k else [row for row in free if row in SHEAR]]
-        motion = np.zeros((7, strain.shape[1]))
+        strain = np.eye(8, dtype=complex)[:, free if k else [row for row in free if row in SHEAR]]
+        motion, rate = np.zeros((7, strain.shape[1]), complex), 1j * k
         if k:
-            motion[6] = -strain[B] / k
+            motion[6] = strain[B] / rate
             if energy.warps:
                 strain[TSV] = motion[6] + strain[TW]
             e = energy.uncentring @ strain
-            motion[[0, 3, 4, 5]] = -e[N] / k, e[TSV] / k, -e[MY] / k, -e[MZ] / k
-            motion[[1, 2]] = (e[VY] + motion[5]) / k, (e[VZ] - motion[4]) / k
+            motion[[0, 3, 4, 5]] = e[[N, TSV, MY, MZ]] / rate
+            motion[[1, 2]] = (e[VY] + motion[5]) / rate, (e[VZ] - motion[4]) / rate
         else:  # every section turns or warps alike, against its shear stiffness alone
             motion[4:] = strain[VZ], -strain[VY], -strain[TW]
         turning = np.vstack([motion[3:6], strain[:6]])
         if motion.size:
             yield (
-                strain.T @ energy.stiffness @ strain,
-                motion.T @ energy.mass @ motion,
-                turning.T @ hessian @ turning,
+                strain.conj().T @ energy.stiffness @ strain,
+                motion.conj().T @ energy.mass @ motion,
+                turning.conj().T @ hessian @ turning,
             )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, whole
+from ..errors import InputError, switch
 from ..model import Model
 from ..model.cases import Case
 from ..model.solver import Solver
@@ -15,9 +15,10 @@ from ..numerics import Array, frozen
 from .buckling import preloaded
 from .eigen import lowest_of_mass
 from .exact import Pencil, integration_note
-from .modes import MAX_MODES, Mode
+from .modes import Mode, mode_count
 from .records import Record, Result
 from .refinement import Unresolved, change_of_values, refine
+from .walls import vibration_doubts
 
 _MAX_RIGID_MODES = 120
 
@@ -64,12 +65,21 @@ class ModalResult(Result):
         return float(motion @ (self._system.mass @ motion))
 
 
-def modal(model: Model, case: Case = None, *, modes: int = 6, preload: bool = False) -> ModalResult:
-    """The lowest natural frequencies; with `preload`, under the stress of the loads of `case`."""
-    count = whole("modes", modes, 1, MAX_MODES)
+def modal(
+    model: Model,
+    case: Case = None,
+    *,
+    modes: int = 6,
+    preload: bool = False,
+    check_local: bool = True,
+) -> ModalResult:
+    """The lowest natural frequencies; with `preload`, under the stress of the loads of `case`.
+
+    `check_local` warns if a section distorts below one of them.
+    """
+    count = mode_count("modes", modes)
     notes: list[str] = []
-    if not isinstance(preload, bool):
-        raise InputError(f"preload must be true or false, not {preload!r}; name the loads in case")
+    preload, check_local = switch("preload", preload), switch("check_local", check_local)
 
     def solve(system: System) -> _Solution:
         notes[:] = _check_mass(system)
@@ -102,6 +112,8 @@ def modal(model: Model, case: Case = None, *, modes: int = 6, preload: bool = Fa
         notes.append(
             f"modal: the structure can move freely, so {zeros} of the frequencies are zero"
         )
+    if check_local and frequencies.any():
+        notes += vibration_doubts(model, frequencies[-1])
     common["warnings"] += tuple(notes)
     return ModalResult(
         **common, case=case, frequencies=frozen(frequencies), _system=system, _states=states

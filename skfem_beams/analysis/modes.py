@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..errors import whole
+from ..limits import LIMITS
 from ..model.system import System
 from ..numerics import Array, frozen
 from ..sections.law import MY, MZ, TSV, TW, VY, VZ, B, N
@@ -12,7 +14,6 @@ from .deformation import Deformation
 from .fields import Field
 from .records import Record
 
-MAX_MODES = 2000
 _ACTIONS = {"axial": [N], "bending_y": [MY, VZ], "bending_z": [MZ, VY], "twist": [TSV, B, TW]}
 _WORDS = ("axial", "bending about y", "bending about z", "twist", "springs")
 
@@ -80,3 +81,9 @@ class Mode(Deformation):
 
     def __repr__(self) -> str:
         return f"<{self.title}: {self.kind}>"
+
+
+def mode_count(name: str, given: object) -> int:
+    count = whole(name, given, 1)
+    LIMITS.check("modes", count, "the analysis")
+    return count

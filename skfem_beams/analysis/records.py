@@ -86,6 +86,11 @@ class Result:
     warnings: tuple[str, ...]
     unknowns: int
 
+    @property
+    def curves(self) -> list[str]:
+        """The pictures that `plot` can draw of it, other than those of a deformed frame."""
+        return []
+
     def to_dict(self) -> dict[str, Any]:
         """The result as in the JSON output."""
         names = ("type", "case", *self.keys, "error_estimate", "unknowns")
@@ -98,6 +103,8 @@ class Result:
 def plain(value: Any) -> Any:
     """Nested results as dicts, lists and numbers."""
     if isinstance(value, np.ndarray | np.generic):
+        if value.dtype.kind == "f" and not np.isfinite(value).all():  # JSON has no infinity
+            return np.where(np.isfinite(value), value, None).tolist()
         return value.tolist()
     if isinstance(value, Mapping):
         return {name: plain(part) for name, part in value.items()}

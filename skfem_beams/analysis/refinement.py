@@ -55,7 +55,7 @@ def refine(
             # If the changes fall slowly, those still to come add up to more than the last.
             rate = min(changes[-1] / changes[-2], 0.9) if 0 < changes[-2] < np.inf else 0.0
             estimate = max(changes[-1] * max(1, rate / (1 - rate)), _ROUNDING)
-            stalled = level >= _PATIENCE and 0.2 * changes[-2] < changes[-1]
+            stalled = level >= _PATIENCE and 0.35 * changes[-2] < changes[-1]
             if estimate <= rtol or stalled or level >= 2 * _PATIENCE:
                 break
 

@@ -16,10 +16,11 @@ from .buckling import buckling
 from .envelope import envelope
 from .modal import modal
 from .records import Result, plain
+from .signature import signature
 from .static import static
 
 ANALYSES: dict[str, Callable[..., Result]] = {
-    function.__name__: function for function in (static, modal, buckling, envelope)
+    function.__name__: function for function in (static, modal, buckling, envelope, signature)
 }
 
 
@@ -63,14 +64,15 @@ def run(model: Model | str | PathLike[str]) -> Results:
     calls, results = [], []
     for number, keys in enumerate(model.analyses):
         with located(f"analyses[{number}]"):
-            calls.append(_call(model, keys))
+            calls.append(prepared(model, keys))
     for number, call in enumerate(calls):
         with located(f"analyses[{number}] ({call.func.__name__})"):
             results.append(call())
     return Results(model, tuple(results))
 
 
-def _call(model: Model, keys: Mapping[str, Any]) -> partial[Result]:
+def prepared(model: Model, keys: Mapping[str, Any]) -> partial[Result]:
+    """The call that a table of `analyses` stands for, with its keys checked."""
     if "type" not in keys:
         raise InputError(f"the key 'type' is missing; choose from {', '.join(ANALYSES)}")
     if (name := str(keys["type"])) not in ANALYSES:

@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import AnalysisError, InputError, check_keys, finite, finite_array, located, whole
+from ..errors import AnalysisError, InputError, check_keys, finite, finite_array, located
 from ..numerics import Array
 from ..sections.law import N
 from .buckling import buckling_roots, unit_modes
 from .equilibrium import Equilibrium
 from .initial_stress import InitialStress
-from .modes import MAX_MODES
+from .modes import mode_count
 
 _MAX_STEPS = 60
 
@@ -55,7 +55,7 @@ def _imperfect_shape(first: Equilibrium, keys: Mapping[str, Any]) -> Array:
     check_keys(keys, ("mode", "amplitude", "sway"), ("amplitude",) * bowed)
     system, shape = first.system, np.zeros_like(first.state)
     if "amplitude" in keys:
-        number = whole("mode", keys.get("mode", 1), 1, MAX_MODES)
+        number = mode_count("mode", keys.get("mode", 1))
         roots = buckling_roots(first, system.solver, number + 1)[0]
         if len(roots.values) < number:
             raise AnalysisError(f"these loads have no buckling mode {number}")

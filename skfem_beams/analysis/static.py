@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, finite
+from ..errors import InputError, finite, switch
 from ..model import Model
 from ..model.cases import Case
 from ..model.loading import Loading
@@ -154,10 +154,8 @@ def static(
         change_of_equilibrium,
         exact=not second_order,
     )
-    if not isinstance(stresses, bool):
-        raise InputError(f"stresses must be true or false, not {stresses!r}")
     common["warnings"] += doubts(solution)
-    return static_result(solution, case=case, with_stresses=stresses, **common)
+    return static_result(solution, case=case, with_stresses=switch("stresses", stresses), **common)
 
 
 def static_result(solution: Equilibrium, **fields: Any) -> StaticResult:
@@ -168,9 +166,7 @@ def static_result(solution: Equilibrium, **fields: Any) -> StaticResult:
 def solve_case(
     system: System, case: Case, second_order: bool, imperfection: Mapping[str, Any] | None
 ) -> Equilibrium:
-    if not isinstance(second_order, bool):
-        raise InputError(f"second_order must be true or false, not {second_order!r}")
-    if imperfection is not None and not second_order:
+    if not switch("second_order", second_order) and imperfection is not None:
         raise InputError("an imperfection acts only with second_order = true")
     first = Equilibrium(Loading(system, system.cases.factors(case)))
     return deflected(first, imperfection) if second_order else first

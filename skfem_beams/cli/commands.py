@@ -1,22 +1,18 @@
-"""Arguments, exit statuses and progress."""
+"""Arguments and exit statuses, and the `run` and `section` commands."""
 
 import argparse
-import logging
 import os
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import partial
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from .. import __version__
 from ..analysis import run
-from ..analysis.refinement import progress
 from ..analysis.runner import section_dict
-from ..errors import BeamError, InputError, located, printable
-from ..io.files import write_atomically
+from ..errors import BeamError, InputError, located
+from ..io.files import refuse_inputs, write_atomically
 from ..io.results import to_json
 from ..io.vabs import SUFFIXES as VABS
 from ..io.vabs import write_vabs
@@ -24,19 +20,22 @@ from ..materials import Material
 from ..sections import Section
 from ..sections.composite.source import Composite
 from ..sections.section import METHODS
+from . import studies
+from .terminal import can_draw, progress_shown, say
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Returns 0 on success, 2 for bad input and 1 for an analysis that cannot succeed."""
     options = _parser().parse_args(arguments)
     try:
+        _check_folder(options.out)
         options.command(options)
         sys.stdout.flush()
     except BeamError as error:
-        _say("error", *str(error).splitlines())
+        say("error", *str(error).splitlines())
         return 2 if isinstance(error, InputError) else 1
     except MemoryError:
-        _say("error", "out of memory; use a larger rtol, fewer divisions or fewer modes")
+        say("error", "out of memory; use a larger rtol, fewer divisions or fewer modes")
         return 1
     except KeyboardInterrupt:
         return 130
@@ -76,7 +75,7 @@ def _parser() -> argparse.ArgumentParser:
     section.add_argument("--method", choices=METHODS, help="default: anisotropic for VABS input")
     section.set_defaults(command=_section)
 
-    for command in (model, section):
+    for command in (model, section, *studies.add_commands(commands)):
         command.add_argument("--json", action="store_true", help="print JSON in place of tables")
         command.add_argument(
             "--out", metavar="DIR", type=Path, help="write files and pictures there"
@@ -85,8 +84,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(options: argparse.Namespace) -> None:
-    _check_folder(options.out)
-    with _progress_shown():
+    with progress_shown():
         results = run(options.file)
     if options.json:
         print(to_json(results.to_dict()))
@@ -94,19 +92,18 @@ def _run(options: argparse.Namespace) -> None:
         from .tables import print_results
 
         print_results(results)
-        _say("warning", *results.warnings)
+        say("warning", *results.warnings)
     if options.out:
-        with _progress_shown():
+        with progress_shown():
             paths = results.save(options.out)
-            if _can_draw():
+            if can_draw():
                 from ..view.album import save_pictures
 
                 paths += save_pictures(results, options.out)
-        _say("note", f"wrote {len(paths)} files to {options.out}")
+        say("note", f"wrote {len(paths)} files to {options.out}")
 
 
 def _section(options: argparse.Namespace) -> None:
-    _check_folder(options.out)
     materials = dict(map(_material, options.material or ["1,0"]))
     meshing = {"scale": options.scale, "rtol": options.rtol, "mesh_size": options.mesh_size}
     section = Section.from_file(options.file, materials, **meshing)
@@ -120,24 +117,21 @@ def _section(options: argparse.Namespace) -> None:
         from .tables import print_section
 
         print_section(options.file.name, section)
-        _say("warning", *notes)
+        say("warning", *notes)
         if not options.material and options.file.suffix.lower() not in VABS:
-            _say("note", "one material with E = 1 and nu = 0 is assumed; --material gives others")
+            say("note", "one material with E = 1 and nu = 0 is assumed; --material gives others")
     if options.out:
         writers: dict[str, Any] = {"section.json": lambda path: path.write_text(text + "\n")}
         writers["section.K"] = partial(write_vabs, section)
         writers["section.vtu"] = section.to_meshio().write
         for show in (
             ("mesh", "warping", "plies")[: 2 + isinstance(section.source, Composite)]
-            if _can_draw()
+            if can_draw()
             else ()
         ):
             writers[f"section-{show}.png"] = section.plot(show).savefig
-        for path in map(options.out.joinpath, writers):
-            if path.exists() and path.samefile(options.file):
-                raise InputError(f"{path}: this is the input; choose another folder")
         for name, write in writers.items():
-            write_atomically(options.out / name, write)
+            write_atomically(refuse_inputs(options.out / name, [options.file]), write)
 
 
 def _material(text: str) -> tuple[str, Material]:
@@ -155,37 +149,3 @@ def _material(text: str) -> tuple[str, Material]:
 def _check_folder(folder: Path | None) -> None:
     if folder is not None and folder.exists() and not folder.is_dir():
         raise InputError(f"--out {folder}: this is a file; name a folder")
-
-
-def _can_draw() -> bool:
-    if not (found := find_spec("matplotlib") is not None):
-        _say("note", "no pictures were drawn; for them, pip install 'skfem-beams[all]'")
-    return found
-
-
-def _say(kind: str, *lines: str) -> None:
-    for line in lines:
-        print(f"{kind}: {printable(line)}", file=sys.stderr)
-
-
-@contextmanager
-def _progress_shown() -> Iterator[None]:
-    """A spinner with the current step, if standard error is a terminal."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich.console import Console
-    from rich.text import Text
-
-    with Console(stderr=True).status("reading") as status:
-
-        class Spinner(logging.Handler):
-            def emit(self, record: logging.LogRecord) -> None:
-                status.update(Text(record.getMessage()))
-
-        progress.setLevel(logging.INFO)
-        progress.addHandler(handler := Spinner())
-        try:
-            yield
-        finally:
-            progress.removeHandler(handler)

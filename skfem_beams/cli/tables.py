@@ -11,7 +11,14 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ..analysis import BucklingResult, EnvelopeResult, ModalResult, Results, StaticResult
+from ..analysis import (
+    BucklingResult,
+    EnvelopeResult,
+    ModalResult,
+    Results,
+    SignatureResult,
+    StaticResult,
+)
 from ..analysis.records import Record, Result
 from ..analysis.static import REACTIONS
 from ..errors import printable
@@ -115,6 +122,20 @@ def _(result: BucklingResult) -> None:
         _table((title, "factor", "kind"), rows or [["none", "", ""]], limit=len(rows) + 1)
 
 
+@_print_result.register
+def _(result: SignatureResult) -> None:
+    names = ["half_wavelengths", *(n for n in result.keys[1:] if len(getattr(result, n)))]
+    columns = [getattr(result, name) for name in names]
+    _table(names, np.round(np.transpose(columns), 12).tolist(), limit=len(columns[0]))
+
+
+def print_rows(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:
+    def shown(value: Any) -> Any:
+        return "" if value is None else float(f"{value:.3g}") if isinstance(value, float) else value
+
+    _table(columns, [[shown(row.get(name)) for name in columns] for row in rows], limit=len(rows))
+
+
 def _print_static(result: Result, bounds: Sequence[Any]) -> None:
     """One row for each node; two, the least and the greatest, for members and in an envelope."""
     length = result.model.frame.size
@@ -179,6 +200,8 @@ def _table(header: Sequence[str], rows: Sequence[Sequence[Any]], limit: int = _M
 
 def _cell(value: Any) -> Text:
     """Users' names stay text: no markup, and nothing that the terminal would act on."""
+    if isinstance(value, list) and not all(isinstance(own, float | int) for own in value):
+        value = str(value)
     if not isinstance(value, str):
         return Text(", ".join(f"{number + 0.0:.6g}" for number in np.ravel(value)))
     encoding = sys.stdout.encoding or "utf-8"

@@ -43,6 +43,10 @@ class ElementBeam(Element, ABC):
     refdom = RefLine
     degrees: ClassVar[tuple[int, ...]] = (0,)
     """The enrichments that a model tries in turn, before it halves its elements."""
+    inclined_fibres: ClassVar[bool] = True
+    """Whether a taper's energy has the strain of its inclined fibres."""
+    equilibrated: ClassVar[bool] = False
+    """Whether the nodal values are exact, so that statics can complete the motion between them."""
     exact: ClassVar[bool] = False
     """Whether the nodal functions solve the equations, and `exact_stiffness` is given.
 
@@ -75,6 +79,11 @@ class ElementBeam(Element, ABC):
     @abstractmethod
     def shapes(cls, segments: Segments, enrichment: int) -> Shapes:
         """The element's functions on a batch of segments."""
+
+    @classmethod
+    def prepared(cls, segments: Segments) -> Segments:
+        """The segments with the coefficients that this element uses on them."""
+        return segments
 
     @classmethod
     def interior_names(cls, flexible: tuple[int, ...], enrichment: int) -> list[str]:

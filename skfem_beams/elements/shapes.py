@@ -45,10 +45,16 @@ class Shapes:
             f[..., middle] @ to_unit for f in (motion, strain)
         )
 
+        return cls(motion, strain, cls.nodal_map(end[:, :width, :width]))
+
+    @staticmethod
+    def nodal_map(transfer: Array) -> Array:
+        """`nodal`, where `transfer` is the motion of the end that the start's functions give it."""
+        count, width, _ = transfer.shape
         nodal = np.zeros((count, 2 * width, 14))
         nodal[:, :width, :width] = nodal[:, width:, 7 : 7 + width] = np.eye(width)
-        nodal[:, width:, :width] = -end[:, :width, :width]
-        return cls(motion, strain, nodal)
+        nodal[:, width:, :width] = -transfer
+        return nodal
 
     @property
     def size(self) -> int:

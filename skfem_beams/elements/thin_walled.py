@@ -1,5 +1,7 @@
 """The shear-deformable Vlasov element of Cortínez and Rossi, for any law, axis and curvature."""
 
+from typing import ClassVar
+
 import numpy as np
 from numpy.polynomial import legendre
 
@@ -22,7 +24,8 @@ class ElementLineThinWalled(ElementBeam):
     are chosen and motions follow, nothing locks, and a rigid shear is simply left out.
     """
 
-    degrees = (2, 4, 6, 8, 10)
+    degrees: ClassVar[tuple[int, ...]] = (2, 4, 6, 8, 10)
+    equilibrated = True
 
     @classmethod
     def interior_names(cls, flexible: tuple[int, ...], enrichment: int) -> list[str]:

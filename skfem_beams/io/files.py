@@ -4,12 +4,12 @@ import codecs
 import math
 import os
 import secrets
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from ..errors import InputError
+from ..limits import LIMITS
 
-MAX_FILE_SIZE = 500_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -22,11 +22,12 @@ def read_bytes(path: Path) -> bytes:
     try:
         if path.exists() and not path.is_file():
             raise InputError("this is not a file")
-        if (size := path.stat().st_size) > MAX_FILE_SIZE:
-            raise InputError(f"the file has {size} bytes; the limit is {MAX_FILE_SIZE}")
+        LIMITS.check("file_bytes", path.stat().st_size, "the file")
         data = path.read_bytes()
     except FileNotFoundError:
         raise InputError("no such file") from None
+    except InputError:
+        raise
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}") from None
     if not data.strip():
@@ -47,6 +48,12 @@ def decoded(data: bytes) -> str:
         if "\0" not in text:
             return text.replace("\r\n", "\n").replace("\r", "\n")
     raise InputError("this is not a text file in a known encoding; save it as UTF-8")
+
+
+def refuse_inputs(path: Path, inputs: Iterable[Path]) -> Path:
+    if path.exists() and any(path.samefile(read) for read in inputs if read.exists()):
+        raise InputError(f"{path}: this is an input of the model; choose another folder")
+    return path
 
 
 def write_atomically(path: Path, write: Callable[[Path], object]) -> Path:

@@ -10,9 +10,8 @@ from typing import Any
 from ..analysis import BucklingResult, EnvelopeResult, ModalResult, Results, StaticResult
 from ..analysis.deformation import Deformation
 from ..analysis.refinement import progress
-from ..errors import InputError
 from ..sections.source import Geometric
-from .files import write_atomically
+from .files import refuse_inputs, write_atomically
 
 MAX_SWEPT_MEMBERS = 500
 """A frame with more members is saved and drawn as its axes only."""
@@ -33,10 +32,8 @@ def save_results(results: Results, folder: Path) -> list[Path]:
 
 
 def save(results: Results, path: Path, write: Callable[[Path], object]) -> Path:
-    if path.exists() and any(path.samefile(read) for read in results.model.files if read.exists()):
-        raise InputError(f"{path}: this is an input of the model; choose another folder")
     progress.info("writing %s", path.name)
-    return write_atomically(path, write)
+    return write_atomically(refuse_inputs(path, results.model.files), write)
 
 
 def shapes_of(results: Results) -> Iterator[tuple[str, Deformation]]:

@@ -65,9 +65,11 @@ class Ply:
             y, z = y[:1], z[:1]
         E, G, rho, alpha = material.sample(y, z)
         nu = material.nu(y, z) if callable(material.nu) else material.nu
-        nu = np.broadcast_to(E / (2 * G) - 1 if nu is None else nu, E.shape)
+        if nu is None:  # a G as low as wood's implies no Poisson's ratio
+            nu = np.where(E < 2.98 * G, E / (2 * G) - 1, 0.0)
+        nu = np.broadcast_to(nu, E.shape)
         compliance = orthotropic_compliance(np.repeat([E, G, nu], 3, axis=0).T)
-        check_definite(compliance, "the anisotropic method needs nu, or E / 2G − 1, below 0.5")
+        check_definite(compliance, "the anisotropic method needs nu below 0.5")
         return Elasticity(compliance, rho, np.outer(alpha, thermal_strain(1.0)))
 
     def placed(self, turn: Array, shift: Array) -> "Ply":

@@ -90,7 +90,9 @@ def make_batches(
             np.concatenate, [frame.lofts[loft].energy(at) for loft, at in by_loft]
         )
         laid = lay_rails(frame, rails, own[first], shares) if rails else None
-        segments = Segments(energy, length[first], rule, laid.bedding if laid else None)
+        segments = element.prepared(
+            Segments(energy, length[first], rule, laid.bedding if laid else None)
+        )
         shapes = (bar_shapes if frame.truss[example] else element.shapes)(segments, degree)
         restraint = Restraint(laid, segments, shapes, degree) if laid else None
         if restraint and element.exact:

@@ -30,10 +30,11 @@ _NOWHERE = (np.nan,) * 3
 class Frame:
     """Nodes that coincide are one *joint*. Arrays are by joint, by member, or by (member, end)."""
 
-    def __init__(self, tables: Tables, library: Library) -> None:
+    def __init__(self, tables: Tables, library: Library, inclined_fibres: bool) -> None:
         self.members, self.plane = tables.members, tables.options.plane
         self.warnings: list[str] = []
         self.theory = Theory.named(tables.options.theory, tables.options.shear_model)
+        self.theory = replace(self.theory, inclined_fibres=inclined_fibres)
         if self.plane:  # a section that cannot twist must not be stiffened by held warping
             self.theory = replace(self.theory, restrains_warping=False)
         self._merge_nodes(tables.nodes)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..elements import element_named
 from ..errors import InputError, located
+from ..limits import LIMITS
 from ..sections import Section
 from .cases import Cases
 from .division import Division, first_division, refinable
@@ -27,7 +28,6 @@ from .words import checked
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAX_UNKNOWNS = 5_000_000
 _EXACT_ENRICHMENT = 6, 12
 
 
@@ -47,7 +47,7 @@ class Model:
                 section.law  # noqa: B018  (a fault in it belongs to this section)
         with located("options.element"):
             self.element = element_named(self.options.element)
-        self.frame = Frame(self._tables, self._library)
+        self.frame = Frame(self._tables, self._library, self.element.inclined_fibres)
         supports = Supports(
             Hubs(self.frame, self._tables.joints), self._tables.supports, self._tables.masses
         )
@@ -74,6 +74,15 @@ class Model:
             {} if tables.keys() & {"materials", "layups"} else {"sections": dict(self.sections)}
         )
         return Model(self._folder, **self._given | solved | tables | {"options": options})
+
+    def divided(
+        self, divisions: int | None, enrichment: int | None = None, **tables: Any
+    ) -> "Model":
+        """With these divisions in every member, or none to refine them; and other `tables`."""
+        keys = {"divisions": divisions, "enrichment": enrichment if divisions else None}
+        return self.replaced(
+            members=[dict(own) | keys for own in self._given.get("members", ())], **tables
+        )
 
     @property
     def options(self) -> Options:
@@ -118,15 +127,16 @@ class Model:
             given = np.where(frame.polynomial, *_EXACT_ENRICHMENT)
         given, most = given * ~frame.truss, given[free].max(initial=0) * (not exact)
         degrees = [degree for degree in self.element.degrees if degree >= most] or [most]
+        LIMITS.check("unknowns", 7 * sum(own.divisions or 1 for own in frame.members), "the model")
         division = self._coarse
         for level in count():
             if level >= len(degrees):
                 division = division.split(1 + free[division.member])
             enrichment = np.maximum(given, free * degrees[min(level, len(degrees) - 1)])
-            if (size := 7 * np.sum(1 + enrichment[division.member])) > MAX_UNKNOWNS:
-                if level:
-                    return
-                raise InputError(f"the model has {size} unknowns; the limit is {MAX_UNKNOWNS}")
+            size = int(7 * np.sum(1 + enrichment[division.member]))
+            if level and size > LIMITS.unknowns:
+                return
+            LIMITS.check("unknowns", size, "the model")
             if (key := (level, size)) not in self._systems:
                 self._systems[key] = System(
                     self.cases, self._coarse, division, self.element, enrichment

@@ -56,7 +56,7 @@ class Member(Table):
     springs: dict[End, dict[Unknown, Size]] | None = None
     offsets: dict[End, Vector] | None = None
     truss: bool = False
-    divisions: Annotated[Count, Field(ge=1, le=1_000_000)] | None = None
+    divisions: Annotated[Count, Field(ge=1)] | None = None
     enrichment: Annotated[Count, Field(ge=0, le=MAX_ENRICHMENT)] | None = None
 
     @model_validator(mode="before")

@@ -7,10 +7,11 @@ import numpy as np
 from skfem import Basis, LinearForm
 from skfem.helpers import dot, grad
 
+from ..limits import LIMITS
 from ..materials import Material, Moduli
 from ..numerics import Array
 from .hierarchy import ElementTriDegrees
-from .triangles import MAX_CELLS, Triangles
+from .triangles import Triangles
 from .warping import STRAIGHT, Curve, Domain, Warping
 
 # Trying the next degree one function at a time reveals only a part of the error.
@@ -82,7 +83,7 @@ def refine(
     for step in range(_MAX_PASSES + 1):
         solution, errors = solve(triangles, degree)
         totals = errors.sum(axis=1)
-        if totals.max() <= rtol or step == _MAX_PASSES or 8 * len(triangles) > MAX_CELLS:
+        if totals.max() <= rtol or step == _MAX_PASSES or 8 * len(triangles) > LIMITS.cells:
             break
         if degree == 3:
             error = errors[totals > rtol].sum(axis=0)

@@ -7,10 +7,11 @@ import pythoncdt as cdt
 import shapely
 
 from ..errors import InputError
+from ..limits import LIMITS
 from ..materials import Ply
 from ..numerics import Array, components, ranks
 from .layout import Layout
-from .triangles import MAX_CELLS, SIDES, Triangles, check_size, jacobians, straight_nodes
+from .triangles import SIDES, Triangles, check_size, jacobians, straight_nodes
 
 _SMALLEST_ANGLE = np.radians(25)
 _SHORTEST_SIDE = 1e-5  # of the section's size; ends the refinement at sharp tips
@@ -79,10 +80,13 @@ class _Boundary:
         return (along - 1.5j * area) * (end - start)
 
 
-def triangulate(layout: Layout, mesh_size: float | None, rtol: float) -> Triangles:
-    """Mesh with cells of `mesh_size`, or as coarsely as the walls and curves allow."""
+def triangulate(layout: Layout, mesh_size: float | None, rtol: float | None) -> Triangles:
+    """Mesh with cells of `mesh_size`, or as coarsely as the walls and curves allow.
+
+    Without an `rtol`, curves and thick parts get the fewest cells that show their shape.
+    """
     area, perimeter = sum(shapely.area(layout.faces)), sum(shapely.length(layout.lines))
-    largest = area / _CELLS_AT_LEAST
+    largest = area / (_CELLS_AT_LEAST if rtol else 16)
     if mesh_size is not None:
         largest = np.sqrt(3) / 4 * (mesh_size / layout.scale) ** 2
         check_size(1.6 * area / max(largest, 1e-300), "use a larger mesh_size")
@@ -98,7 +102,9 @@ def triangulate(layout: Layout, mesh_size: float | None, rtol: float) -> Triangl
 
     boundary = _Boundary.of(layout)
     # The constants are off by about the sixth power of the angle that a side spans.
-    spans = boundary.spans(min(np.pi / 12, 0.8 * rtol ** (1 / 6)) * (1 + 1e-3))
+    spans = boundary.spans(
+        (min(np.pi / 12, 0.8 * rtol ** (1 / 6)) if rtol else np.pi / 4) * (1 + 1e-3)
+    )
     spans = _kept_apart(boundary, spans[spans[:, 0] < spans[:, 1]])
     if stretched:
         spans = _graded(spans, 4 * area / perimeter)
@@ -174,7 +180,9 @@ def _delaunay(
             (cdt.RefinementCriterion.SMALLEST_ANGLE, _SMALLEST_ANGLE),
         ):
             if largest is not None:
-                mesher.refine_triangles(MAX_CELLS // 2, criterion, threshold, void, _SHORTEST_SIDE)
+                mesher.refine_triangles(
+                    LIMITS.cells // 2, criterion, threshold, void, _SHORTEST_SIDE
+                )
     except RuntimeError as error:
         raise InputError(f"the outline cannot be meshed ({error}); remove its slivers") from None
     vertices, corners, labels, pieces = _read(mesher, layout)

@@ -8,10 +8,8 @@ import numpy as np
 import shapely
 from skfem import CellBasis, ElementTriP2, MeshTri2
 
-from ..errors import InputError
+from ..limits import LIMITS
 from ..numerics import Array, components
-
-MAX_CELLS = 1_000_000
 
 # The nodes of scikit-fem's quadratic triangle: corners, then the middles of these sides.
 SIDES = np.array([[0, 1], [1, 2], [0, 2]])
@@ -49,10 +47,7 @@ def jacobians(nodes: Array) -> Array:
 
 
 def check_size(cells: float, remedy: str) -> None:
-    if cells > MAX_CELLS:
-        raise InputError(
-            f"the mesh would have about {cells:.3g} cells and the limit is {MAX_CELLS}; {remedy}"
-        )
+    LIMITS.check("cells", cells, "the mesh", remedy)
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,6 +27,10 @@ class Loft(ABC):
         """The section whose stresses hold there."""
 
     @abstractmethod
+    def drawn_sections(self) -> list[tuple[Section, Array]]:
+        """The sections that the user gave, each with shares at which the member has it."""
+
+    @abstractmethod
     def energy(self, shares: Array) -> Energy: ...
 
     @abstractmethod
@@ -100,6 +104,9 @@ class Prism(Loft):
 
     def section(self, share: float) -> Section:
         return self._section
+
+    def drawn_sections(self) -> list[tuple[Section, Array]]:
+        return [(self.drawn, np.linspace(0, 1, 21))]
 
     def energy(self, shares: Array) -> Energy:
         return self.middle.mapped(lambda array: np.broadcast_to(array, shares.shape + array.shape))

@@ -59,6 +59,10 @@ class Tapered(Loft):
             self._bent[key] = bent(drawn, curvature, self.axis)
         return self._bent[key]
 
+    def drawn_sections(self) -> list[tuple[Section, Array]]:
+        sections = [self.tapers[0].start, *(taper.end for taper in self.tapers)]
+        return list(zip(sections, self.shares[:, None], strict=True))
+
     def energy(self, shares: Array) -> Energy:
         piece, terms = self._terms(shares)
         return self._series.mapped(lambda series: _summed(terms, series[piece]))
@@ -196,7 +200,7 @@ class Tapered(Loft):
             middle = (low + high) / 2
             return self._fit(number, low, middle) + self._fit(number, middle, high)
 
-        if isinstance(self.tapers[number].start.source, Geometric):
+        if self.theory.inclined_fibres and isinstance(self.tapers[number].start.source, Geometric):
             change = self._inclined(energy, number, within, axes) - energy.stiffness
             # A mesh is never quite symmetric, and its noise must not couple what is uncoupled.
             real = (np.abs(change).max(axis=0) > scale / 10) & (scale > 0)

@@ -20,6 +20,7 @@ class Theory:
     restrains_warping: bool
     bends: bool = True
     chi: float = 1.0
+    inclined_fibres: bool = True
 
     @staticmethod
     def named(name: str, shear_model: str = "engesser") -> "Theory":

@@ -36,6 +36,9 @@ def _pictures(results: Results) -> Iterator[tuple[str, Callable[[], Any]]]:
                     title=name,
                 ),
             )
+    for number, result in enumerate(results.analyses, 1):
+        for show in result.curves:
+            yield f"{number}-{result.type}-{show}", partial(result.plot, show)
     if not (model.frame.names and results.analyses):
         return
     yield "model", model.plot

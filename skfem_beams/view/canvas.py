@@ -15,12 +15,16 @@ _OBLIQUE = (-33.0, 22.0)
 _FACE_ON = {1: (-90.0, 0.0), 2: (-90.0, 90.0), 0: (0.0, 0.0)}
 
 
+def new_figure(size: tuple[float, float]) -> Any:
+    """pyplot manages it if the user has imported pyplot."""
+    pyplot = sys.modules.get("matplotlib.pyplot")
+    make = pyplot.figure if pyplot else needed("matplotlib.figure", "drawing").Figure
+    return make(figsize=size, dpi=130, layout="constrained")
+
+
 def new_axes(ax: Any, title: str, size: tuple[float, float] = (8, 5)) -> Any:
-    """`ax`, or else the axes of a new figure, which pyplot manages if the user has imported it."""
-    if ax is None:
-        pyplot = sys.modules.get("matplotlib.pyplot")
-        make = pyplot.figure if pyplot else needed("matplotlib.figure", "drawing").Figure
-        ax = make(figsize=size, dpi=130, layout="constrained").add_subplot()
+    """`ax`, or else new axes, with equal scales."""
+    ax = ax or new_figure(size).add_subplot()
     ax.set_title(title, loc="left", fontsize=11, parse_math=False)
     ax.set_aspect("equal", adjustable="datalim")
     return ax

@@ -33,7 +33,7 @@ def test_one_element_has_the_boundary_layer(decay):
     bimoment = (
         decay**2 * np.expm1(-x / decay) * np.expm1((x - 1) / decay) / (1 + np.exp(-1 / decay))
     )
-    assert -result.at("m", x).B == pytest.approx(bimoment, 1e-7, abs=1e-15)  # rounding of T L
+    assert pytest.approx(bimoment, 1e-7, abs=1e-15) == -result.at("m", x).B  # rounding of T L
     assert len(result.system.division.member) == 1
     assert not result.warnings
 

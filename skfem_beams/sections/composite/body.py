@@ -12,7 +12,7 @@ from scipy import sparse
 
 from ...materials import Material, Ply
 from ...materials.plies import ply_axes, stress_turn
-from ...numerics import Array, definite_inverse, distinct_rows, skew
+from ...numerics import Array, definite_inverse, distinct_rows, scattered, skew
 from ..cells import Cells
 from .space import Sample
 
@@ -191,6 +191,16 @@ class Body:
             )
             total += _summing(s.dofs, size) @ energies.reshape(-1, 3)
         return np.where(total > 0, total, 1)[..., None]
+
+    def gram(self, density: Array, size: int) -> Any:
+        """∫ density u v of the scalar functions."""
+        total = sparse.csr_array((size, size))
+        for s, part in zip(self.samples, np.split(self.areas * density, self._ends), strict=True):
+            values = s.functions[:, :, 0]
+            total += scattered(
+                values.mT * part.reshape(len(values), 1, -1) @ values, s.dofs, s.dofs, total.shape
+            )
+        return total
 
     def product(self, first: Array, second: Array) -> Array:
         """(column, column) ∫ first · second."""

@@ -1,0 +1,124 @@
+"""The `compare` and `sweep` commands."""
+
+import argparse
+import json
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, located, needed
+from ..io.files import refuse_inputs, write_atomically
+from ..model import Model
+from .terminal import can_draw, progress_shown, say
+
+
+def add_commands(commands: Any) -> list[argparse.ArgumentParser]:
+    compare = commands.add_parser(
+        "compare", help="compare theories, elements and divisions on a model"
+    )
+    compare.add_argument("--theories", nargs="+", metavar="NAME", help="default: the model's")
+    compare.add_argument("--elements", nargs="+", metavar="NAME", help="default: the model's")
+    compare.add_argument(
+        "--divisions", nargs="+", metavar="N", default=["1", "2", "4", "8", "16"], help="or auto"
+    )
+    compare.add_argument("--enrichments", nargs="+", metavar="N", type=int, default=[0])
+    compare.add_argument(
+        "--reference", nargs="+", metavar="OPTION=VALUE", default=[], help="such as element=exact"
+    )
+    compare.set_defaults(command=_compare)
+
+    sweep = commands.add_parser("sweep", help="run a model over a grid of parameters")
+    sweep.add_argument(
+        "--set",
+        action="append",
+        required=True,
+        metavar="KEY=VALUES",
+        help="such as sections.ipe.h=0.3,0.4 or nodes.B.0=4:8:9 (from, to, count); may be repeated",
+    )
+    sweep.add_argument("--workers", type=int, help="local processes; default: one for each core")
+    sweep.add_argument("--scheduler", metavar="ADDRESS", help="of a Dask cluster to run on")
+    sweep.set_defaults(command=_sweep)
+    for command in (compare, sweep):
+        command.add_argument("file", metavar="MODEL", type=Path, help="a model file")
+    return [compare, sweep]
+
+
+def _compare(options: argparse.Namespace) -> None:
+    from ..studies import compare
+
+    model = Model.from_file(options.file)
+    with progress_shown(), located(options.file):
+        table = compare(
+            model,
+            theories=options.theories,
+            elements=options.elements,
+            divisions=[None if text == "auto" else _value(text) for text in options.divisions],
+            enrichments=options.enrichments,
+            reference={key: _value(text) for key, text in map(_pair, options.reference)},
+        )
+    _report(table, options, "comparison", model.files, hidden=("values", "errors"))
+    for against in ("unknowns", "seconds") if options.out and can_draw() else ():
+        write_atomically(options.out / f"error-against-{against}.png", table.plot(against).savefig)
+
+
+def _sweep(options: argparse.Namespace) -> None:
+    from ..studies import sweep
+
+    grid = {key: _values(text) for key, text in map(_pair, options.set)}
+    journal = options.out / "sweep.journal" if options.out else None
+    with ExitStack() as stack:
+        executor = None
+        if options.scheduler:
+            try:
+                client = needed("distributed", "a cluster", "dask").Client(options.scheduler)
+            except (OSError, ValueError) as error:
+                raise InputError(f"--scheduler {options.scheduler}: {error}") from None
+            executor = stack.enter_context(client).get_executor()
+        table = sweep(
+            options.file, grid, executor=executor, workers=options.workers, journal=journal
+        )
+    if options.json or options.out:
+        _report(table, options, "sweep", [options.file], hidden=table.columns[len(grid) + 1 :])
+    else:
+        print(table.to_csv(), end="")
+    if failed := sum(map(bool, table["error"])):
+        say("warning", f"{failed} of the {len(table)} cases failed; see the column error")
+
+
+def _report(table: Any, options: argparse.Namespace, name: str, inputs: Any, hidden: Any) -> None:
+    if options.json:
+        print(table.to_json(), end="")
+    else:
+        from .tables import print_rows
+
+        print_rows([column for column in table.columns if column not in hidden], table.rows)
+    for suffix in (".csv", ".json") if options.out else ():
+        table.save(refuse_inputs(options.out / (name + suffix), inputs))
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, sign, value = text.partition("=")
+    if not sign:
+        raise InputError(f"{text!r} must have the form KEY=VALUE")
+    return key.strip(), value.strip()
+
+
+def _value(text: str) -> Any:
+    for read in (json.loads, float):
+        try:
+            return read(text)
+        except ValueError:
+            continue
+    return text.strip()
+
+
+def _values(text: str) -> list[Any]:
+    match [_value(part) for part in text.split(":")]:
+        case [int() | float() as first, int() | float() as last, int() as count] if (
+            0 < count <= 10**6
+        ):
+            return [float(f"{value:.15g}") for value in np.linspace(first, last, count)]
+    listed = _value(f"[{text}]")
+    return listed if isinstance(listed, list) else list(map(_value, text.split(",")))

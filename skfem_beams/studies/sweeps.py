@@ -1,0 +1,252 @@
+"""A model or a function over a grid of parameters, on any executor, with a journal to resume."""
+
+import hashlib
+import inspect
+import json
+import multiprocessing
+import os
+import threading
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
+from contextlib import ExitStack, contextmanager, suppress
+from copy import deepcopy
+from dataclasses import dataclass
+from itertools import product
+from math import prod
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..analysis import Results, run
+from ..analysis.records import plain
+from ..analysis.runner import section_dict
+from ..errors import AnalysisError, BeamError, InputError, located, unknown
+from ..io.model_file import read_tables
+from ..limits import LIMITS
+from ..model import Model
+from ..sections import Section
+from .table import Table
+
+_MAX_NODES = 20
+_LONGEST_LIST = 100
+
+
+def sweep(
+    subject: str | PathLike[str] | Callable[..., Any],
+    grid: Mapping[str, Sequence[Any]],
+    *,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    journal: str | PathLike[str] | None = None,
+    progress: bool = True,
+) -> Table:
+    """Run every combination of the values in `grid`. A case that fails has an `error`.
+
+    `subject` is a model file, with keys such as "sections.ipe.h" or "loads.0.force.2", or a
+    function of the keys that returns a section, a model, a result or a dict. Without an
+    `executor` the cases run on local processes, or here if `workers` is 1. Finished rows are
+    added to the `journal` file, and are not run again.
+    """
+    values = [
+        plain(own) if hasattr(own, "__len__") and not isinstance(own, str) else []
+        for own in grid.values()
+    ]
+    if not values or not all(values):
+        raise InputError("a sweep needs a list of values for each parameter")
+    LIMITS.check("cases", prod(map(len, values)), "the sweep")
+    cases = [dict(zip(grid, own, strict=True)) for own in product(*values)]
+    function = subject if callable(subject) else _ModelCase.checked(Path(subject), cases[0])
+
+    with ExitStack() as stack:
+        done, record = stack.enter_context(_journal(journal, _fingerprint(function)))
+        waiting = {_key(case): case for case in cases if _key(case) not in done}
+        advance = stack.enter_context(_bar(len(waiting), progress))
+        if executor is None and workers != 1 and waiting:
+            executor = stack.enter_context(_processes(workers))
+        for key, row in _finished(function, waiting, executor):
+            done[key] = row
+            record(key, row)
+            advance()
+    return Table([case | {"error": None} | done[_key(case)] for case in cases])
+
+
+def _finished(
+    function: Callable[..., Any], cases: Mapping[str, Any], executor: Executor | None
+) -> Iterator[tuple[str, dict[str, Any]]]:
+    if executor is None:
+        yield from ((key, _row(function, case)) for key, case in cases.items())
+        return
+    futures = {executor.submit(_row, function, case): key for key, case in cases.items()}
+    try:
+        for future in as_completed(futures):
+            if (error := future.exception()) is not None:
+                raise AnalysisError(
+                    f"a worker of the sweep failed ({error}). A function must be importable, and a "
+                    "script must start its sweep under `if __name__ == '__main__'`"
+                ) from error
+            yield futures[future], future.result()
+    finally:
+        for future in futures:
+            future.cancel()
+
+
+def _row(function: Callable[..., Any], case: Mapping[str, Any]) -> dict[str, Any]:
+    try:
+        found = function(**case)
+        found = run(found) if isinstance(found, Model) else found
+        warnings = {"warnings": "; ".join(found.warnings)} if getattr(found, "warnings", ()) else {}
+        return warnings | dict(_flat("", _summary(found)))
+    except Exception as error:
+        return {"error": str(error) if isinstance(error, BeamError) else repr(error)}
+
+
+def _summary(found: Any) -> Any:
+    if isinstance(found, Section):
+        return section_dict(found)
+    if isinstance(found, Results):
+        sections = {name: _summary(own) for name, own in found.model.sections.items()}
+        return {"sections": sections, "analyses": list(map(_summary, found.analyses))}
+    if not hasattr(found, "to_dict"):
+        return plain(found) if isinstance(found, Mapping) else {"value": plain(found)}
+    summary = {
+        key: own for key, own in found.to_dict().items() if key not in ("type", "case", "shares")
+    }
+    if members := summary.pop("members", None):
+        names = next(iter(members.values())).keys() - {"x"}
+        summary["largest"] = {
+            n: max(max(map(abs, own[n])) for own in members.values()) for n in sorted(names)
+        }
+    return {
+        key: own
+        for key, own in summary.items()
+        if not isinstance(own, dict) or len(own) <= _MAX_NODES
+    }
+
+
+def _flat(name: str, value: Any) -> Iterator[tuple[str, Any]]:
+    """Scalars by dotted name. Matrices and long lists stay out of a table."""
+    if isinstance(value, list):
+        tabular = len(value) <= _LONGEST_LIST and not any(isinstance(own, list) for own in value)
+        value = dict(enumerate(value)) if tabular else {}
+    if isinstance(value, dict):
+        for key, own in value.items():
+            yield from _flat(f"{name}.{key}" if name else str(key), own)
+    else:
+        yield name, value if isinstance(value, float | int | str | None) else str(value)
+
+
+@dataclass(frozen=True)
+class _ModelCase:
+    tables: dict[str, Any]
+    folder: Path
+
+    @classmethod
+    def checked(cls, path: Path, case: Mapping[str, Any]) -> "_ModelCase":
+        with located(path):
+            subject = cls(read_tables(path)[0], path.resolve().parent)
+            subject._with(case)
+        return subject
+
+    def __call__(self, /, **case: Any) -> Model:
+        return Model(self.folder, **self._with(case))
+
+    def _with(self, case: Mapping[str, Any]) -> dict[str, Any]:
+        tables = {"options": {}} | deepcopy(self.tables)
+        for path, value in case.items():
+            owner: Any = tables
+            for depth, step in enumerate(steps := path.split("."), 1):
+                known = list(map(str, range(len(owner)))) if isinstance(owner, list) else owner
+                if not isinstance(known, list | dict) or (
+                    step not in known and (depth < len(steps) or known is not owner)
+                ):
+                    with located(path):
+                        raise unknown("key", step, known if isinstance(known, list | dict) else ())
+                key = int(step) if isinstance(owner, list) else step
+                if depth == len(steps):
+                    owner[key] = value
+                owner = owner[key]
+        return tables
+
+
+def _key(case: Mapping[str, Any]) -> str:
+    return json.dumps(case, sort_keys=True, default=repr)
+
+
+def _fingerprint(function: Any) -> str:
+    """Changes with the model's tables and the files that they name, or with the function's text."""
+    text = getattr(function, "__qualname__", "")
+    with suppress(OSError, TypeError):
+        text += inspect.getsource(function)
+    if isinstance(function, _ModelCase):
+        text = json.dumps(
+            function.tables, sort_keys=True, default=lambda own: plain(dict(own.constants))
+        )
+        for section in function.tables.get("sections", {}).values():
+            with suppress(OSError, TypeError, KeyError):
+                text += hashlib.sha256((function.folder / section["file"]).read_bytes()).hexdigest()
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+@contextmanager
+def _journal(
+    path: Any, fingerprint: str
+) -> Iterator[tuple[dict[str, Any], Callable[[str, Any], None]]]:
+    """A line of JSON for each row. A line that a crash cut short is passed over."""
+    if path is None:
+        yield {}, lambda key, row: None
+        return
+    header, path, done = json.dumps({"sweep": fingerprint}), Path(path), {}
+    try:
+        lines = path.read_text("utf-8", "replace").splitlines() if path.exists() else []
+        if lines and lines[0] != header:
+            raise InputError(
+                f"{path}: this is not the journal of this model or function; name another"
+            )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file = path.open("a", encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    for line in lines[1:]:
+        with suppress(ValueError):
+            done.update([json.loads(line)])
+    with file:
+        print("" if lines else header, file=file, flush=True)
+        yield done, lambda key, row: print(json.dumps([key, row]), file=file, flush=True)
+
+
+@contextmanager
+def _bar(total: int, wanted: bool) -> Iterator[Callable[[], None]]:
+    from rich.console import Console
+    from rich.progress import Progress
+
+    console = Console(stderr=True)
+    with Progress(
+        console=console, transient=True, disable=not (wanted and console.is_terminal)
+    ) as bar:
+        task = bar.add_task("sweep", total=total)
+        yield lambda: bar.advance(task)
+
+
+@contextmanager
+def _processes(workers: int | None) -> Iterator[Executor]:
+    """Each on one thread, since together they fill the machine."""
+    if workers is not None and workers < 1:
+        raise InputError(f"workers must be 1 or more, not {workers}")
+    added = [name for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS") if name not in os.environ]
+    os.environ.update(dict.fromkeys(added, "1"))
+    try:
+        with ProcessPoolExecutor(
+            workers, multiprocessing.get_context("spawn"), _end_with_parent
+        ) as pool:
+            yield pool
+    finally:
+        for name in added:
+            del os.environ[name]
+
+
+def _end_with_parent() -> None:
+    def wait() -> None:
+        multiprocessing.parent_process().join()  # type: ignore[union-attr]
+        os._exit(1)
+
+    threading.Thread(target=wait, daemon=True).start()

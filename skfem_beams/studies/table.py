@@ -1,0 +1,58 @@
+"""A tidy table: one row a run, one column a quantity."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, unknown
+from ..io.files import write_atomically
+
+
+@dataclass(frozen=True)
+class Table:
+    """`pandas.DataFrame(table.rows)` takes it as it is."""
+
+    rows: Sequence[Mapping[str, Any]]
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(name for row in self.rows for name in row))
+
+    def __getitem__(self, column: str) -> list[Any]:
+        if column not in self.columns:
+            raise unknown("column", column, self.columns)
+        return [row.get(column) for row in self.rows]
+
+    def __iter__(self) -> Iterator[Mapping[str, Any]]:
+        return iter(self.rows)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def to_csv(self) -> str:
+        text, columns = io.StringIO(), self.columns
+        lines = [columns, *([row.get(name) for name in columns] for row in self.rows)]
+        csv.writer(text, lineterminator="\n").writerows([list(map(_cell, line)) for line in lines])
+        return text.getvalue()
+
+    def to_json(self) -> str:
+        return json.dumps(list(self.rows), allow_nan=False) + "\n"
+
+    def save(self, path: str | PathLike[str]) -> Path:
+        """As .csv or .json."""
+        if (suffix := Path(path).suffix.lower()) not in (".csv", ".json"):
+            raise InputError(f"{path}: a table is saved as .csv or .json")
+        text = self.to_csv() if suffix == ".csv" else self.to_json()
+        return write_atomically(Path(path), lambda draft: draft.write_bytes(text.encode()))
+
+
+def _cell(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    if isinstance(value, list | tuple | dict):
+        return json.dumps(value)
+    return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@") else value

@@ -1,0 +1,89 @@
+"""Curves: signatures and comparisons."""
+
+from itertools import groupby
+from typing import Any
+
+import numpy as np
+
+from ..analysis import SignatureResult
+from ..errors import InputError, unknown
+from ..sections.waves import WaveModes, Waves
+from .canvas import BLUE, FAINT, RED, new_figure
+
+
+def curve_axes(ax: Any, title: str, x: str, y: str, **scales: str) -> Any:
+    ax = ax or new_figure((7.5, 4.8)).add_subplot()
+    ax.set_title(title, loc="left", fontsize=11, parse_math=False)
+    ax.set_xlabel(x, parse_math=False)
+    ax.set_ylabel(y, parse_math=False)
+    ax.set(**scales)
+    ax.grid(color="#e6e8eb", which="both")
+    return ax
+
+
+def plot_signature(result: SignatureResult, show: str, ax: Any = None) -> Any:
+    if show not in ("factors", "frequencies"):
+        raise unknown("picture", show, ("factors", "frequencies"))
+    order = np.argsort(result.half_wavelengths)
+    if not np.isfinite(getattr(result, show)).any():
+        raise InputError(f"this signature has no {show}")
+    lengths, values = result.half_wavelengths[order], getattr(result, show)[order]
+    label = "buckling factor" if show == "factors" else "frequency"
+    ax = curve_axes(ax, "signature curve", "half-wavelength", label, xscale="log", yscale="log")
+    ax.plot(lengths, values, ".-", color=BLUE)
+    ax.set_ylim(
+        top=np.nanmax(values[np.isfinite(values)]) * (values.max() / values.min()) ** 0.45 * 1.1
+    )
+
+    minima = 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] < values[2:]))
+    shown = sorted({*minima[:3], len(values) - 1, *([] if len(minima) > 1 else [len(values) // 2])})
+    for point in shown:
+        place = (
+            np.log(lengths[point] / lengths[0]) / (np.log(lengths[-1] / lengths[0]) or 1)
+        ) * 0.84
+        modes = (result.buckled if show == "factors" else result.vibrating)[order[point]]
+        _deformed_section(ax.inset_axes((place, 0.7, 0.16, 0.28)), result.waves, modes)
+        ax.plot(lengths[point], values[point], "o", color=RED)
+    return ax.figure
+
+
+def _deformed_section(ax: Any, waves: Waves, modes: WaveModes) -> None:
+    space = waves.space
+    motion = modes.shapes[: len(space.vertices), 1:, 0]
+    motion = (motion / motion.flat[np.abs(motion).argmax()]).real
+    for points, colour in (
+        (space.vertices, FAINT),
+        (space.vertices + 0.15 * waves.size * motion, RED),
+    ):
+        ax.triplot(*points.T, space.cells.triangles.corners, color=colour, lw=0.6)
+    ax.set_aspect("equal")
+    ax.set_axis_off()
+
+
+def plot_comparison(comparison: Any, against: str) -> Any:
+    if against not in ("unknowns", "divisions", "seconds"):
+        raise unknown("column", against, ("unknowns", "divisions", "seconds"))
+    analyses = list(dict.fromkeys(comparison["analysis"]))
+    figure = new_figure((5.2 * len(analyses), 4.8))
+    for ax, analysis in zip(
+        figure.subplots(1, len(analyses), squeeze=False)[0], analyses, strict=True
+    ):
+        curve_axes(ax, analysis, against, "error", xscale="log", yscale="log")
+        rows = [
+            row
+            for row in comparison
+            if row["analysis"] == analysis and row.get("error") and row.get(against)
+        ]
+        for (theory, element, enrichment), own in groupby(
+            rows, lambda r: (r["theory"], r["element"], r["enrichment"])
+        ):
+            label = f"{theory}, {element}" + (f" + {enrichment}" if enrichment else "")
+            ax.plot(
+                *np.transpose([(row[against], row["error"]) for row in own]),
+                "o-",
+                ms=4,
+                label=label,
+            )
+        if rows:
+            ax.legend(fontsize=7)
+    return figure
