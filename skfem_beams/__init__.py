@@ -13,13 +13,22 @@ from .sections import Section, laminated, shapes
 if TYPE_CHECKING:
     from .analysis import (
         buckling,
+        contributions,
+        derivatives,
         envelope,
+        flexibility,
+        force_method,
         fork_buckling,
         fork_frequencies,
+        harmonic,
+        indeterminacy,
+        influence,
         modal,
+        ritz,
         run,
         signature,
         static,
+        transient,
     )
     from .model import Model
     from .studies import compare, sweep
@@ -44,17 +53,26 @@ __all__ = [
     "Strength",
     "buckling",
     "compare",
+    "contributions",
+    "derivatives",
     "envelope",
+    "flexibility",
+    "force_method",
     "fork_buckling",
     "fork_frequencies",
     "forms",
+    "harmonic",
+    "indeterminacy",
+    "influence",
     "laminated",
     "modal",
+    "ritz",
     "run",
     "shapes",
     "signature",
     "static",
     "sweep",
+    "transient",
 ]
 
 

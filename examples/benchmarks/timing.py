@@ -19,7 +19,9 @@ print("\\nRESULT", json.dumps(found | {"megabytes": megabytes}), flush=True)
 
 
 def environment():
-    return os.environ | ONE_THREAD | {"PYTHONPATH": str(Path(__file__).parent)}
+    # As after an installation, modules are compiled once and not on every start.
+    kept = {name: own for name, own in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+    return kept | ONE_THREAD | {"PYTHONPATH": str(Path(__file__).parent)}
 
 
 def apart(function, *arguments):

@@ -1,28 +1,60 @@
 """One function an analysis. Each takes a `Model` and returns an immutable result."""
 
 from .buckling import BucklingResult, buckling
+from .contributions import ContributionsResult, contributions
+from .derivatives import DerivativesResult, derivatives
 from .envelope import EnvelopeResult, envelope
 from .forks import fork_buckling, fork_frequencies
+from .harmonic import HarmonicResult, harmonic
+from .influence import InfluenceResult, influence
 from .modal import ModalResult, modal
 from .modes import Mode
+from .redundancy import (
+    FlexibilityResult,
+    ForceMethodResult,
+    IndeterminacyResult,
+    flexibility,
+    force_method,
+    indeterminacy,
+)
+from .ritz import RitzResult, ritz
 from .runner import Results, run
 from .signature import SignatureResult, signature
 from .static import StaticResult, static
+from .transient import TransientResult, transient
 
 __all__ = [
     "BucklingResult",
+    "ContributionsResult",
+    "DerivativesResult",
     "EnvelopeResult",
+    "FlexibilityResult",
+    "ForceMethodResult",
+    "HarmonicResult",
+    "IndeterminacyResult",
+    "InfluenceResult",
     "ModalResult",
     "Mode",
     "Results",
+    "RitzResult",
     "SignatureResult",
     "StaticResult",
+    "TransientResult",
     "buckling",
+    "contributions",
+    "derivatives",
     "envelope",
+    "flexibility",
+    "force_method",
     "fork_buckling",
     "fork_frequencies",
+    "harmonic",
+    "indeterminacy",
+    "influence",
     "modal",
+    "ritz",
     "run",
     "signature",
     "static",
+    "transient",
 ]

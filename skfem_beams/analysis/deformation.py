@@ -12,6 +12,7 @@ from ..numerics import Array
 from ..sections import UNKNOWNS
 from .fields import Field
 from .records import ByName, Record
+from .work import Strained, by_action, spring_work
 
 if TYPE_CHECKING:
     import meshio
@@ -43,6 +44,22 @@ class Deformation(ABC):
         """For each member: the stations `x`, and each quantity at them, in local axes."""
         numbers = self.system.frame.numbers
         return ByName("member", numbers, lambda member: self.along(member, *self.stations(member)))
+
+    @cached_property
+    def energy(self) -> Record:
+        """The strain energy: its `total`, that of `springs`, and for `members` by action."""
+        strained = self._strained()
+        table, springs = (
+            strained.work(self.system, strained) / 2,
+            spring_work(self.system, self.state, self.state) / 2,
+        )
+        return Record(
+            ("total", "springs", "members"),
+            (float(table.sum() + springs), springs, by_action(self.system, table)),
+        )
+
+    def _strained(self) -> Strained:
+        return Strained.of(self.system, self.state)
 
     def at(self, member: str, x: Any) -> Record:
         """The quantities of `members` at any lengths x from the start; just after a point load."""

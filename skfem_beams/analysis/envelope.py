@@ -15,7 +15,7 @@ from .deformation import merged_stations
 from .equilibrium import Equilibrium
 from .records import ByName, Record, Result
 from .refinement import refine
-from .static import StaticResult, change_of_equilibrium, doubts, solve_case, static_result
+from .static import TABLES, StaticResult, change_of_equilibrium, doubts, solve_case, static_result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -66,9 +66,7 @@ class EnvelopeResult(Result):
             return extreme(result.along(member, *shared) for result in results)
 
         members = ByName("member", frame.numbers, of_member)
-        return Record(
-            StaticResult.keys, (of_nodes("displacements"), of_nodes("reactions"), members)
-        )
+        return Record(TABLES, (of_nodes("displacements"), of_nodes("reactions"), members))
 
 
 def envelope(

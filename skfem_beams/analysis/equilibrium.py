@@ -8,6 +8,7 @@ import numpy as np
 from ..errors import AnalysisError
 from ..model.batches import Batch
 from ..model.loading import Loading
+from ..model.solver import Solver
 from ..numerics import Array, apply, outer, turning
 from ..sections.law import TSV, TW, B, rigid_link
 from .fields import Field
@@ -24,16 +25,20 @@ class _Forces(NamedTuple):
 
 
 class Equilibrium:
-    """First-order, or second-order under an initial `stress` and from an `imperfection`."""
+    """First-order, or second-order under an initial `stress` and from an `imperfection`.
+
+    `released` is the solver of the structure with some forces made known, and those forces.
+    """
 
     def __init__(
         self,
         loading: Loading,
         stress: InitialStress | None = None,
         imperfection: Array | None = None,
+        released: tuple[Solver, Array] | None = None,
     ) -> None:
         self.loading, self.system, self._stress = loading, loading.system, stress
-        solver, load = self.system.sound_solver(), loading.forces
+        (solver, known), load = released or (self.system.sound_solver(), 0.0), loading.forces
         self._imperfection = np.zeros_like(load) if imperfection is None else imperfection
         if stress is not None:
             geometric = stress.matrix()
@@ -43,8 +48,28 @@ class Equilibrium:
                     "a buckling analysis gives the factor"
                 )
             solver, load = stiffened, load - geometric @ self._imperfection
-        self.state = solver.solve(load, self.system.settled(loading.displacements))
-        self._residual = solver.stiffness @ self.state - load
+        self.state = solver.solve(load, self.system.settled(loading.displacements), known)
+        self._solver, self._load, self._residual = (
+            solver,
+            load,
+            solver.stiffness @ self.state - load,
+        )
+
+    @cached_property
+    def residuals(self) -> tuple[float, float]:
+        """The forces out of balance over all forces; and the loads' work against the energy."""
+        basis, internal = self._solver.basis, self._residual + self._load
+        gross = np.linalg.norm(abs(basis).T @ (np.abs(self._load) + np.abs(internal)))
+        works = (
+            self._load * self.state,
+            self.tie_forces * self.loading.displacements,
+            -internal * self.state,
+        )
+        total = sum(np.abs(work).sum() for work in works) + (1e-8 * gross) ** 2
+        return (
+            float(np.linalg.norm(basis.T @ self._residual) / (gross or 1)),
+            float(abs(sum(work.sum() for work in works)) / (total or 1)),
+        )
 
     @cached_property
     def tie_forces(self) -> Array:

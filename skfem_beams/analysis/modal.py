@@ -82,7 +82,7 @@ def modal(
     preload, check_local = switch("preload", preload), switch("check_local", check_local)
 
     def solve(system: System) -> _Solution:
-        notes[:] = _check_mass(system)
+        notes[:] = check_mass(system)
         factors = model.cases.factors(case)
         solver, stress = (
             preloaded(system, factors, "the preloads exceed") if preload else (system.solver, None)
@@ -120,7 +120,7 @@ def modal(
     )
 
 
-def _check_mass(system: System) -> list[str]:
+def check_mass(system: System) -> list[str]:
     if not len(massless := system.massless):
         if not system.mass.nnz:
             raise InputError("the structure has no mass; give its materials rho, or add masses")
@@ -128,7 +128,7 @@ def _check_mass(system: System) -> list[str]:
     lacking = f"the section of {system.frame.label(massless[0])} has no density"
     if not system.supports.masses.any():
         raise InputError(f"{lacking}; give its material rho, or the section timoshenko_mass")
-    return [f"modal: {lacking} and is taken as massless; give rho, or rho = 0 to confirm"]
+    return [f"{lacking} and is taken as massless; give rho, or rho = 0 to confirm"]
 
 
 def _can_have_more(system: System) -> bool:

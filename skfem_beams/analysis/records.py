@@ -1,6 +1,6 @@
 """Read-only containers for results."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, TypeVar
 
@@ -90,6 +90,11 @@ class Result:
     def curves(self) -> list[str]:
         """The pictures that `plot` can draw of it, other than those of a deformed frame."""
         return []
+
+    @property
+    def series(self) -> Sequence[tuple[float, Any]]:
+        """Times or steps with their deformed frames, for ParaView to play."""
+        return ()
 
     def to_dict(self) -> dict[str, Any]:
         """The result as in the JSON output."""

@@ -34,19 +34,21 @@ def refine(
     change: Callable[[T, T], float],
     *,
     exact: bool = False,
+    least: float = 0.0,
 ) -> tuple[T, dict[str, Any]]:
     """The finest solution, and the fields that every `Result` has, but for its case.
 
     `change` is the relative difference of two solutions; infinite if the first is incomplete.
     Errors fall so fast with the degree that the last change bounds the error that is left.
     An analysis that is `exact` with an exact element needs no second division to compare with.
+    `least` is a tolerance below which it makes no sense to go.
     """
     if not isinstance(model, Model):
         raise InputError(f"an analysis needs a Model, not {model!r}")
     if exact and model.element.exact:
         return _first_resolved(model, name, solve)
     solutions: list[T] = []
-    changes, estimate, rtol = [np.inf], np.inf, model.options.rtol
+    changes, estimate, rtol = [np.inf], np.inf, max(model.options.rtol, least)
     for level, system in enumerate(model.systems()):
         progress.info("%s: %d unknowns", name, system.basis.shape[1])
         solutions = [*solutions[-1:], solve(system)]

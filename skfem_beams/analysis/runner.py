@@ -13,14 +13,35 @@ from ..model.library import keys_of
 from ..model.schema import FORMAT
 from ..sections import Section
 from .buckling import buckling
+from .contributions import contributions
+from .derivatives import derivatives
 from .envelope import envelope
+from .harmonic import harmonic
+from .influence import influence
 from .modal import modal
 from .records import Result, plain
+from .redundancy import flexibility, force_method, indeterminacy
 from .signature import signature
 from .static import static
+from .transient import transient
 
 ANALYSES: dict[str, Callable[..., Result]] = {
-    function.__name__: function for function in (static, modal, buckling, envelope, signature)
+    function.__name__: function
+    for function in (
+        static,
+        modal,
+        buckling,
+        envelope,
+        signature,
+        contributions,
+        derivatives,
+        influence,
+        flexibility,
+        indeterminacy,
+        force_method,
+        harmonic,
+        transient,
+    )
 }
 
 
@@ -77,7 +98,8 @@ def prepared(model: Model, keys: Mapping[str, Any]) -> partial[Result]:
         raise InputError(f"the key 'type' is missing; choose from {', '.join(ANALYSES)}")
     if (name := str(keys["type"])) not in ANALYSES:
         raise unknown("type", name, ANALYSES)
-    check_keys(keys, ["type", *keys_of(ANALYSES[name])[0][1:]])
+    allowed, needed = keys_of(ANALYSES[name])
+    check_keys(keys, ["type", *allowed[1:]], needed[1:])
     for key in ("case", "constant"):
         model.cases.factors(keys.get(key))
     return partial(ANALYSES[name], model, **{key: keys[key] for key in keys if key != "type"})

@@ -12,7 +12,7 @@ from ..model import Model
 from ..model.cases import Case
 from ..model.loading import Loading
 from ..model.system import System
-from ..numerics import Array, frozen
+from ..numerics import Array, apply, frozen
 from ..sections import RESULTANTS, Section, Stresses
 from ..sections.composite.ply_stresses import PlyStresses
 from ..sections.law import MY, MZ, TSV, TW
@@ -24,15 +24,17 @@ from .fields import Field
 from .records import ByName, Record, Result, plain
 from .refinement import refine
 from .second_order import deflected
+from .work import Strained
 
 MEMBER_FORCES = ("N", "Vy", "Vz", "T", "My", "Mz", "B", "Tw", "Tsv")
+TABLES = ("displacements", "reactions", "members")
 REACTIONS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz", "B")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StaticResult(Result, Deformation):
     type = "static"
-    keys = ("displacements", "reactions", "members")
+    keys = (*TABLES, "energy", "residuals")
 
     system: System
     state: Array
@@ -50,6 +52,19 @@ class StaticResult(Result, Deformation):
         return ByName(
             "supported node", nodes, lambda joint: Record(REACTIONS, forces[joint].tolist())
         )
+
+    @property
+    def residuals(self) -> Record:
+        """Relative errors of `equilibrium`, and of `clapeyron`: work against energy."""
+        return Record(("equilibrium", "clapeyron"), self.equilibrium.residuals)
+
+    def _strained(self) -> Strained:
+        """From the member forces, which are exact in a plain element too."""
+        stress = self.equilibrium.stress.resultants
+        strain = np.zeros_like(stress)
+        for batch in self.system.batches:
+            strain[batch.points] = apply(batch.energy.compliance[batch.kind], stress[batch.points])
+        return Strained(strain, stress)
 
     @cached_property
     def worst_stresses(self) -> ByName[Record]:

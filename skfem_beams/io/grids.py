@@ -10,7 +10,7 @@ from ..errors import InputError, finite
 from ..numerics import Array
 from ..sections import UNKNOWNS, Section, Stresses
 from ..sections.law import in_space
-from .sweep import Sweep, along_axes, over_sections, visible_scale
+from .sweep import Sweep, along_axes, over_sections, scale_of
 
 
 def section_grid(section: Section) -> meshio.Mesh:
@@ -31,7 +31,7 @@ def frame_grid(deformation: Deformation, solid: bool, scale: float | None) -> me
         raise InputError("the model has no members to show")
     sweeps = list(over_sections(deformation)) if solid else [along_axes(deformation)]
     if scale is None:
-        scale = visible_scale(sweeps) if solid else 0.0
+        scale = scale_of(deformation, sweeps) if solid else 0.0
     fields = [_fields(sweep) if solid else _axis_fields(deformation, sweep) for sweep in sweeps]
     sizes = [sweep.warping.size for sweep in sweeps]
     point_data = {

@@ -6,9 +6,10 @@ from collections import Counter
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, located
+from ..errors import InputError, check_keys, located
 from .beamdyn import read_beamdyn
 from .files import decoded, read_bytes
+from .history import read_history
 from .line_mesh import frame_from_mesh
 
 
@@ -29,7 +30,25 @@ def read_tables(path: Path) -> tuple[dict[str, Any], tuple[Path, ...]]:
     if not tables.keys() - {"format"}:
         raise InputError("the file holds no tables; a model needs at least sections")
     files = [path]
+    if "analyses" in tables:
+        tables["analyses"] = _with_histories(tables["analyses"], path.parent, files, inside=False)
     return _with_meshes(tables, path.parent, files), tuple(files)
+
+
+def _with_histories(value: Any, folder: Path, files: list[Path], *, inside: bool) -> Any:
+    """Within any key `history`, a name or {file, column} becomes the rows of that file."""
+    if inside and (isinstance(value, str) or (isinstance(value, dict) and "file" in value)):
+        check_keys(keys := {"file": value} if isinstance(value, str) else value, ("file", "column"))
+        files.append(folder / str(keys["file"]))
+        return read_history(files[-1], keys.get("column")).tolist()
+    if isinstance(value, dict):
+        return {
+            key: _with_histories(own, folder, files, inside=inside or key == "history")
+            for key, own in value.items()
+        }
+    if isinstance(value, list) and not inside:
+        return [_with_histories(own, folder, files, inside=False) for own in value]
+    return value
 
 
 def _with_meshes(tables: dict[str, Any], folder: Path, files: list[Path]) -> dict[str, Any]:

@@ -2,16 +2,24 @@
 
 import json
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..analysis import BucklingResult, EnvelopeResult, ModalResult, Results, StaticResult
+from ..analysis import (
+    BucklingResult,
+    EnvelopeResult,
+    IndeterminacyResult,
+    ModalResult,
+    Results,
+    StaticResult,
+)
 from ..analysis.deformation import Deformation
 from ..analysis.refinement import progress
 from ..sections.source import Geometric
 from .files import refuse_inputs, write_atomically
+from .sweep import along_axes, over_sections, scale_of
 
 MAX_SWEPT_MEMBERS = 500
 """A frame with more members is saved and drawn as its axes only."""
@@ -28,7 +36,34 @@ def save_results(results: Results, folder: Path) -> list[Path]:
         for solid in (False, True)[: 1 + has_solid(shape)]:
             path = folder / f"{name}-{'solid' if solid else 'axis'}.vtu"
             paths.append(save(results, path, partial(_write_grid, shape, solid)))
+    for number, result in enumerate(results.analyses, 1):
+        if result.series and results.model.frame.names:
+            paths += _save_series(results, folder, f"{number}-{result.type}", result.series)
     return paths
+
+
+def _save_series(
+    results: Results, folder: Path, name: str, series: Sequence[tuple[float, Deformation]]
+) -> list[Path]:
+    """One file a step, all at one scale, and the .pvd that lists them."""
+    solid, paths, lines = has_solid(series[0][1]), [], []
+    scale = min(
+        (
+            scale_of(shape, list(over_sections(shape)) if solid else [along_axes(shape)])
+            for _, shape in series
+            if shape.state.any()
+        ),
+        default=1.0,
+    )
+    for step, (time, shape) in enumerate(series):
+        paths.append(
+            save(results, folder / name / f"{step:04}.vtu", shape.to_meshio(solid, scale).write)
+        )
+        lines.append(f'<DataSet timestep="{time!r}" file="{name}/{step:04}.vtu"/>')
+    text = "\n".join(
+        ['<VTKFile type="Collection" version="0.1"><Collection>', *lines, "</Collection></VTKFile>"]
+    )
+    return [*paths, save(results, folder / f"{name}.pvd", lambda draft: draft.write_text(text))]
 
 
 def save(results: Results, path: Path, write: Callable[[Path], object]) -> Path:
@@ -47,6 +82,10 @@ def shapes_of(results: Results) -> Iterator[tuple[str, Deformation]]:
                 yield f"{name}-{index}-{file_name(case)}", own
         if isinstance(result, ModalResult | BucklingResult):
             yield from ((f"{name}-mode-{n}", mode) for n, mode in enumerate(result.modes, 1))
+        if isinstance(result, IndeterminacyResult):
+            yield from (
+                (f"{name}-mechanism-{n}", m) for n, m in enumerate(result.mechanisms[:12], 1)
+            )
         if isinstance(result, BucklingResult):
             yield from ((f"{name}-reverse-{n}", m) for n, m in enumerate(result.reverse_modes, 1))
 

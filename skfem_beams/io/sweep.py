@@ -90,7 +90,7 @@ def _over_taper(
         )
 
 
-def visible_scale(sweeps: list[Sweep]) -> float:
+def scale_of(deformation: Deformation, sweeps: list[Sweep]) -> float:
     """A factor on the displacements that shows them without distorting the sections."""
     size = np.linalg.norm(np.ptp(np.concatenate([s.points.reshape(-1, 3) for s in sweeps]), axis=0))
     moved = max(np.linalg.norm(sweep.displacement, axis=-1).max() for sweep in sweeps) / size

@@ -99,7 +99,9 @@ def refinable(frame: Frame) -> Array:
     return np.array([member.divisions is None for member in frame.members], bool) & ~frame.truss
 
 
-def first_division(cases: Cases, rtol: float, *, exact: bool) -> Division:
+def first_division(
+    cases: Cases, rtol: float, *, exact: bool, more: tuple[Array, Array] | None = None
+) -> Division:
     """Cuts at every load of any case, so that one factorisation serves all cases."""
     frame = cases.frame
     free = ~frame.truss if exact else refinable(frame)
@@ -107,6 +109,7 @@ def first_division(cases: Cases, rtol: float, *, exact: bool) -> Division:
     member = np.repeat(np.arange(len(parts)), parts + 1)
     division = Division.at(member, ranks(parts + 1) / parts[member]).joined(*cases.breaks())
     division = division.joined(*_of_lofts(frame, "kinks", ~frame.truss))
+    division = division.joined(*more) if more else division
 
     element, within = _in_layers(cases, division, np.log(30 / rtol), free & (not exact))
     division = division.with_cuts(np.tile(element, 2), np.append(within, 1 - within))

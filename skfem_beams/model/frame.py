@@ -220,6 +220,9 @@ class Frame:
         def new_loft(number: int, member: Member) -> Loft:
             sections: list[Section] = list(map(library.section, member.section))
             theory, axis = (BAR, "centroid") if member.truss else (self.theory, member.axis)
+            theory = replace(
+                theory, stiffness_factor=member.stiffness_factor, mass_factor=member.mass_factor
+            )
             axis = sections[0].default_axis if axis is None else axis
             (shares, angles), length = self._twist(number), lines.length[number]
             twists = np.diff(angles) / np.diff(shares) / length
@@ -240,7 +243,15 @@ class Frame:
                 member.shares,
                 member.twist,
             )
-            key = names, member.axis, member.truss, bend[number], varying
+            key = (
+                names,
+                member.axis,
+                member.truss,
+                bend[number],
+                varying,
+                member.stiffness_factor,
+                member.mass_factor,
+            )
             if key not in known:
                 with located(self.label(number)):
                     known[key], loft = len(known), new_loft(number, member)

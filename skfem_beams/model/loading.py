@@ -17,7 +17,8 @@ from .system import System
 class Loading:
     """*Levers* are Σ F aᵀ over the forces F that act at an arm a from the axis."""
 
-    def __init__(self, system: System, factors: Factors) -> None:
+    def __init__(self, system: System, factors: Factors, gravity: Array | float = 0.0) -> None:
+        """`gravity` (element, 3) acts besides the loads of the cases."""
         self.system, places, points = system, len(system.place_rows), system.point_count
         self.point, self.point_levers = np.zeros((places, 7)), np.zeros((places, 3, 3))
         self.line, self.line_levers = np.zeros((points, 7)), np.zeros((points, 3, 3))
@@ -26,8 +27,8 @@ class Loading:
         self.displacements = np.zeros(len(system.held))
         self.jumps: dict[int, list[float]] = {}
         """For each member, the shares at which point loads act."""
-        self._gravity = np.zeros_like(self.temperature)
-        self._stretch = np.zeros(len(self.temperature))
+        self.gravity = np.zeros_like(self.temperature) + gravity
+        self.stretch = np.zeros(len(self.temperature))
 
         along: dict[object, list[tuple[float, LineLoad]]] = {}
         for case, factor in factors.items():
@@ -89,9 +90,9 @@ class Loading:
 
         extent, member = np.diff(span), division.member[element]
         np.add.at(self.temperature, element, scaled("temperature"))
-        np.add.at(self._gravity, element, scaled("gravity"))
+        np.add.at(self.gravity, element, scaled("gravity"))
         np.add.at(
-            self._stretch,
+            self.stretch,
             element,
             scaled("lack_of_fit") / extent[:, 0] / frame.lines.length[member],
         )
@@ -116,12 +117,12 @@ class Loading:
         frame, division = self.system.frame, self.system.division
         for batch in self.system.batches:
             energy, elements = batch.energy, batch.elements
-            if (stretch := self._stretch[elements]).any():
+            if (stretch := self.stretch[elements]).any():
                 self.free_strain[batch.points, N] += stretch[:, None]
             if (heat := self.temperature[elements]).any():
                 strain = apply(np.nan_to_num(energy.expansion)[batch.kind], heat[:, None])
                 self.free_strain[batch.points] += strain * np.isin(np.arange(8), energy.flexible)
-            if (gravity := self._gravity[elements]).any():
+            if (gravity := self.gravity[elements]).any():
                 shares = division.shares(elements, batch.segments.rule.points)
                 local = apply(
                     frame.lines.axes_at(division.member[elements], shares).mT, gravity[:, None]

@@ -1,7 +1,7 @@
 """The Python twin of the model file."""
 
-from collections.abc import Iterator, Mapping
-from copy import deepcopy
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy, deepcopy
 from functools import cached_property
 from itertools import count
 from os import PathLike
@@ -17,7 +17,7 @@ from ..limits import LIMITS
 from ..sections import Section
 from .cases import Cases
 from .division import Division, first_division, refinable
-from .frame import Frame
+from .frame import COINCIDENT, Frame
 from .hubs import Hubs
 from .library import Library
 from .schema import Options, Tables
@@ -84,9 +84,27 @@ class Model:
             members=[dict(own) | keys for own in self._given.get("members", ())], **tables
         )
 
+    def with_stations(self, places: Sequence[tuple[int, float]]) -> "Model":
+        """This model, with its members also cut at these (member, share); itself if they are."""
+        member, share = np.array(places).reshape(-1, 2).T
+        coarse, member = self._coarse, member.astype(int)
+        if (np.abs(coarse.station_share[coarse.station(member, share)] - share) < COINCIDENT).all():
+            return self
+        other = copy(self)
+        other._systems = {}
+        other._coarse = first_division(
+            self.cases, self.options.rtol, exact=self.element.exact, more=(member, share)
+        )
+        return other
+
     @property
     def options(self) -> Options:
         return self._tables.options
+
+    @property
+    def units(self) -> Mapping[str, str]:
+        """Those that the model declares, by dimension."""
+        return MappingProxyType({})
 
     @property
     def sections(self) -> Mapping[str, Section]:

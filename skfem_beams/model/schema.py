@@ -55,6 +55,8 @@ class Member(Table):
     releases: dict[End, Unknowns] | None = None
     springs: dict[End, dict[Unknown, Size]] | None = None
     offsets: dict[End, Vector] | None = None
+    stiffness_factor: Annotated[Size, Field(gt=0)] = 1.0
+    mass_factor: Size = 1.0
     truss: bool = False
     divisions: Annotated[Count, Field(ge=1)] | None = None
     enrichment: Annotated[Count, Field(ge=0, le=MAX_ENRICHMENT)] | None = None

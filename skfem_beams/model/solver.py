@@ -38,7 +38,7 @@ class Solver:
         matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
         self.matrix, self.basis = matrix, basis.copy()
         self.basis.data *= scale[basis.indices]
-        self.size = len(scale)
+        self.scale, self.size = scale, len(scale)
         for self.shift in shifts:
             try:
                 self.factor = Factor(self.shifted if self.shift else matrix, outer)
@@ -67,9 +67,9 @@ class Solver:
         kept = np.delete(np.arange(self.size), unknowns)
         return Solver(self.basis[:, kept], self.stiffness, int(np.sum(kept < self.outer)))
 
-    def solve(self, load: Array, start: Array) -> Array:
+    def solve(self, load: Array, start: Array, on_unknowns: Array | float = 0.0) -> Array:
         """The state in equilibrium with a `load` on the state, among those reached from `start`."""
-        return self._converged(np.zeros(self.size), start, 0.0, load)[1]
+        return self._converged(np.zeros(self.size), start, self.scale * on_unknowns, load)[1]
 
     def inverse(self, load: Array) -> Array:
         """For loads on the unknowns; no more accurate than an eigenvector needs."""

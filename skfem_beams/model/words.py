@@ -101,7 +101,7 @@ def _at_both_ends(value: Any) -> Any:
     return value if nested and not isinstance(value[0], str) else [value, value]
 
 
-def _point(value: Any) -> str | tuple[float, ...]:
+def point_of(value: Any) -> str | tuple[float, ...]:
     if not isinstance(value, str):
         return tuple(finite_array("a point of the section", value, (2,)).tolist())
     if value not in POINTS:
@@ -160,5 +160,5 @@ Unknowns = Annotated[tuple[Unknown, ...], BeforeValidator(_listed)]
 Held = Annotated[str, one_of("hold", *UNKNOWNS, "clamped", "pinned", "fork")]
 Holds = Annotated[tuple[Held, ...], BeforeValidator(_listed)]
 End = Annotated[str, one_of("end", "start", "end")]
-SectionPoint = Annotated[Any, PlainValidator(_point)]
+SectionPoint = Annotated[Any, PlainValidator(point_of)]
 Axes = Annotated[Any, PlainValidator(_axes)]

@@ -229,7 +229,7 @@ class Tapered(Loft):
             added[:, N, [VY, VZ]], added[:, [MY, MZ], TSV] = slope(energy.centroid), -lean
             added[:, N, TSV] = y * lean[:, 1] - z * lean[:, 0]
         strains = np.eye(8) + added
-        return strains.mT @ energy.stiffness @ strains + rest
+        return strains.mT @ energy.stiffness @ strains + self.theory.stiffness_factor * rest
 
 
 def _summed(terms: Array, series: Array) -> Array:

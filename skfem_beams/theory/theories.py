@@ -21,6 +21,8 @@ class Theory:
     bends: bool = True
     chi: float = 1.0
     inclined_fibres: bool = True
+    stiffness_factor: float = 1.0
+    mass_factor: float = 1.0
 
     @staticmethod
     def named(name: str, shear_model: str = "engesser") -> "Theory":
@@ -35,7 +37,7 @@ class Theory:
         if not self.restrains_warping:
             law = law.unrestrained or law
         compliance = _diagonal_shear(law) if self.shear == "diagonal" else law.compliance
-        mass = np.full((7, 7), np.nan) if law.mass is None else law.mass
+        mass = np.full((7, 7), np.nan) if law.mass is None else self.mass_factor * law.mass
         strains, motions = np.diag(compliance) > 0, np.ones(7)
         if not (self.restrains_warping and law.warps):
             strains[[B, TW]] = motions[6] = False
@@ -46,7 +48,7 @@ class Theory:
             strains[SHEAR] = motions[4:] = False
         flexible = np.flatnonzero(strains)
         return Energy(
-            stiffness=inverse_on(compliance, flexible),
+            stiffness=self.stiffness_factor * inverse_on(compliance, flexible),
             mass=mass_from(mass * np.outer(motions, motions), -axis),
             weight=mass_from(weight, -axis)[:, :3],
             wagner=law.wagner * self.bends,

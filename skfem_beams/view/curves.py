@@ -1,14 +1,16 @@
-"""Curves: signatures and comparisons."""
+"""Curves: signatures, comparisons, influence lines and records."""
 
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from ..analysis import SignatureResult
+from ..analysis import InfluenceResult, SignatureResult
+from ..analysis.records import Record
 from ..errors import InputError, unknown
+from ..numerics import Array
 from ..sections.waves import WaveModes, Waves
-from .canvas import BLUE, FAINT, RED, new_figure
+from .canvas import BLUE, FAINT, INK, RED, new_figure
 
 
 def curve_axes(ax: Any, title: str, x: str, y: str, **scales: str) -> Any:
@@ -87,3 +89,41 @@ def plot_comparison(comparison: Any, against: str) -> Any:
         if rows:
             ax.legend(fontsize=7)
     return figure
+
+
+def plot_influence(result: InfluenceResult, ax: Any = None) -> Any:
+    ax = curve_axes(ax, f"influence line of {result.label}", "position of the load", result.label)
+    ax.plot(result.positions, result.values, color=BLUE)
+    ax.fill_between(result.positions, result.values, color=BLUE, alpha=0.15)
+    ax.plot(result.route.starts, 0 * result.route.starts, "|-", color=INK, lw=0.8)
+    return ax.figure
+
+
+def plot_records(
+    x: Array, records: Record, show: Any, along: str, what: str, ax: Any = None, **scales: str
+) -> Any:
+    if isinstance(show, str) and show in ("displacements", "forces"):
+        kind = {label: label.rpartition(".")[2] for label in records}
+        # Only quantities of one unit share a picture.
+        units = ("u", "r") if show == "displacements" else ("MT", "NVF")
+        groups = (
+            [label for label in records if kind[label][0] in unit and records[label].any()]
+            for unit in units
+        )
+        labels = sorted(
+            next((own for own in groups if own), []), key=lambda own: -np.abs(records[own]).max()
+        )[:4]
+        labels = [
+            own
+            for own in labels
+            if np.abs(records[own]).max() > 1e-6 * np.abs(records[labels[0]]).max()
+        ]
+    else:
+        labels = [show] if isinstance(show, str) else list(show)
+    ax = curve_axes(
+        ax, show if isinstance(show, str) else "", along, what, **(scales if labels else {})
+    )
+    lines = [ax.plot(x, records[label], lw=1.2)[0] for label in labels]
+    for text in ax.legend(lines, labels, fontsize=8).texts if labels else ():
+        text.set_parse_math(False)
+    return ax.figure

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis import EnvelopeResult, Mode, StaticResult
+from ..analysis import ContributionsResult, EnvelopeResult, Mode, StaticResult
 from ..analysis.deformation import Deformation
 from ..analysis.records import Record
 from ..analysis.static import MEMBER_FORCES
 from ..errors import InputError, finite, unknown
-from ..io.sweep import along_axes, over_sections, visible_scale
+from ..io.sweep import along_axes, over_sections, scale_of
 from ..model import Model
 from ..model.cases import Case
 from ..model.frame import Frame
@@ -74,7 +74,7 @@ def plot_deformation(
             "picture", show, ["shape", "solid", *MEMBER_FORCES * isinstance(shape, StaticResult)]
         )
     sweeps = list(over_sections(shape)) if show == "solid" else [along_axes(shape)]
-    scale = visible_scale(sweeps) if scale is None else finite("scale", scale)
+    scale = scale_of(shape, sweeps) if scale is None else finite("scale", scale)
     title = f"{shape.title}: {shape.kind}" if isinstance(shape, Mode) else f"deformed, × {scale:g}"
     moved = [sweep.points + scale * sweep.displacement for sweep in sweeps]
     shown = np.vstack([part.reshape(-1, 3) for part in (*moved, _outlines(frame))])
@@ -107,6 +107,30 @@ def plot_envelope(result: EnvelopeResult, show: str, **options: Any) -> Any:
         raise unknown("member force", show, MEMBER_FORCES)
     curves = [result.min.members, result.max.members]
     return _diagram(result.model, curves, show, f"envelope of {show}", **options)
+
+
+def plot_contributions(result: ContributionsResult, show: str, **options: Any) -> Any:
+    frame = result.model.frame
+    parts = np.array(
+        [sum(own.values()) if show == "members" else own[show] for own in result.members.values()]
+    )
+    canvas = Canvas(
+        paths := _outlines(frame), f"parts of {result.label} = {result.total:.4g}", **options
+    )
+    largest = np.abs(parts).max() or 1.0
+    _draw_members(canvas, frame, FAINT, 0.8)
+    widths = (1 + 7 * np.abs(parts) / largest) / (1 + 2 * (len(parts) > 200))
+    lines = canvas.lines(
+        paths, array=parts, cmap="coolwarm", clim=(-largest, largest), linewidths=widths
+    )
+    canvas.ax.figure.colorbar(lines, ax=canvas.ax, label="part of the displacement", shrink=0.8)
+    for member in np.argsort(-np.abs(parts))[:8] if result.total else ():
+        if abs(share := parts[member] / result.total) >= 0.01:
+            canvas.label(
+                frame.lines.at(member, np.array(0.5))[1], f"{frame.names[member]}: {share:.0%}"
+            )
+    _draw_supports(canvas, result.model)
+    return canvas.figure
 
 
 def _diagram(

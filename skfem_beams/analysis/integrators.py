@@ -1,0 +1,111 @@
+"""Time integration: generalised-α on the whole system, or exactly by modes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import expm
+
+from ..model.solver import Solver
+from ..numerics import Array
+from .dynamics import Damping, Vibrating
+from .excitation import Forces
+from .refinement import progress
+
+
+class Start(NamedTuple):
+    state: Array
+    momentum: Array
+
+
+class Run(NamedTuple):
+    records: Array
+    """(step, quantity)."""
+    energy: Array
+    """Kinetic and potential, at each step."""
+    snapshots: list[Array]
+
+
+def generalised_alpha(
+    vibrating: Vibrating,
+    forces: Forces,
+    start: Start,
+    dt: float,
+    damping: Damping,
+    radius: float,
+    kept: Array,
+) -> Run:
+    """Chung and Hulbert's method; `radius` is the spectral radius at infinite frequency."""
+    system, K, M = vibrating.system, vibrating.solver.stiffness, vibrating.system.mass
+    C = damping.of_mass * M + damping.of_stiffness * system.stiffness
+    alpha_m, alpha_f = (2 * radius - 1) / (radius + 1), radius / (radius + 1)
+    gamma, beta = 0.5 - alpha_m + alpha_f, (1 - alpha_m + alpha_f) ** 2 / 4
+
+    def inverse_of(matrix: Array) -> Solver:
+        solver = Solver(system.basis, matrix, system.solver.outer)
+        if solver.free_motion is not None:
+            raise system.mechanism(solver.basis @ solver.free_motion)
+        return solver
+
+    # What has no mass follows its load at once. A trace of stiffness beside the mass does that.
+    instant, nothing = 1e-12 * dt**2, np.zeros(system.size)
+    inertia = inverse_of(M + instant * K)
+    stepping = inverse_of((1 - alpha_m) * M + (1 - alpha_f) * (gamma * dt * C + beta * dt**2 * K))
+    load, v = forces.at(0), inertia.solve(start.momentum, nothing)
+    x = start.state + instant * inertia.solve(load - K @ start.state, nothing)
+    a = inertia.solve(load - K @ x - C @ v, nothing)
+
+    steps = len(forces.amounts)
+    run, shown = (
+        Run(np.empty((steps, len(vibrating.probes))), np.empty(steps), []),
+        set(kept.tolist()),
+    )
+    elastic, inertial = K @ x, M @ a
+    residual = elastic + C @ v - load
+    for step in range(steps):
+        if step:
+            x, v, load = (
+                x + dt * v + (0.5 - beta) * dt**2 * a,
+                v + (1 - gamma) * dt * a,
+                forces.at(step),
+            )
+            unbalanced = (
+                (1 - alpha_f) * (load - K @ x - C @ v) - alpha_f * residual - alpha_m * inertial
+            )
+            a = stepping.basis @ stepping.inverse(stepping.basis.T @ unbalanced)
+            x, v = x + beta * dt**2 * a, v + gamma * dt * a
+            elastic, inertial = K @ x, M @ a
+            residual = elastic + C @ v - load
+        run.records[step] = vibrating.loads @ x - vibrating.gaps @ (residual + inertial)
+        run.energy[step] = (x @ elastic + v @ (M @ v)) / 2
+        run.snapshots.extend([x] * (step in shown))
+        if not step % 1000:
+            progress.info("transient: step %d of %d", step, steps - 1)
+    return run
+
+
+def by_modes(
+    vibrating: Vibrating, forces: Forces, start: Start, dt: float, damping: Damping, kept: Array
+) -> Run:
+    """Exact for loads that are linear in each step. The modes left out respond statically."""
+    (squares, shapes), mass = vibrating.modes, vibrating.system.mass
+    omegas = np.sqrt(squares)
+    viscous = damping.on_mass(omegas) + damping.of_stiffness * squares
+    # The rates of (ω q, q̇, p / ω, Δp / ω) over a step.
+    rates = np.zeros((len(omegas), 4, 4))
+    rates[:, [0, 1, 1, 1], [1, 0, 1, 2]] = dt * np.column_stack([omegas, -omegas, -viscous, omegas])
+    rates[:, 2, 3] = 1
+    advance, loads = expm(rates)[:, :2], forces.on(shapes) / omegas
+
+    motion = np.empty((len(loads), len(omegas), 2))
+    motion[0] = np.column_stack([omegas * (start.state @ (mass @ shapes)), start.momentum @ shapes])
+    for step in range(1, len(loads)):
+        before = np.column_stack([motion[step - 1], loads[step - 1], loads[step] - loads[step - 1]])
+        motion[step] = (advance @ before[..., None])[..., 0]
+    surplus = (motion[..., 0] - loads) * omegas  # ω² q − p: the inertia and damping forces
+    records = forces.on(vibrating.adjoints.T) + surplus @ (vibrating.adjoints @ (mass @ shapes)).T
+    nothing = np.zeros(len(shapes))
+    snapshots = [
+        vibrating.solver.solve(forces.at(n), nothing) + shapes @ (surplus[n] / squares)
+        for n in kept
+    ]
+    return Run(records, np.sum(motion**2, axis=(1, 2)) / 2, snapshots)

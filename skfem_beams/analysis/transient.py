@@ -1,0 +1,176 @@
+"""The response in time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..errors import AnalysisError, InputError, check_keys, finite, located, positive, whole
+from ..limits import LIMITS
+from ..model import Model
+from ..model.cases import Case
+from ..model.system import System
+from ..numerics import Array, frozen
+from .deformation import Deformation
+from .dynamics import Damping, Vibrating, change_of_records, recorded
+from .excitation import Excitation
+from .harmonic import dynamic_factors, dynamic_load
+from .integrators import Run, Start, by_modes, generalised_alpha
+from .modes import Mode, mode_count
+from .quantities import cut_for
+from .records import Record, Result
+from .refinement import refine
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TOLERANCE = 1e-3  # a sudden load excites every mode, so more digits would cost without end
+_COARSE = 0.02
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class TransientResult(Result):
+    type = "transient"
+    keys = ("times", "histories", "energy")
+
+    times: Array
+    histories: Record
+    """Values at each time, by label, such as "B.uz" or "beam@2.5.My"."""
+    energy: Array
+    """Kinetic and strain energy together."""
+    snapshots: tuple[tuple[float, Deformation], ...]
+
+    @property
+    def series(self) -> tuple[tuple[float, Deformation], ...]:
+        return self.snapshots
+
+    @property
+    def curves(self) -> list[str]:
+        return ["displacements", "forces"]
+
+    def plot(self, show: Any = "displacements", **options: Any) -> "Figure":
+        """The largest "displacements" or "forces", or the given labels."""
+        from ..view.curves import plot_records
+
+        return plot_records(self.times, self.histories, show, "time", "value", **options)
+
+
+def transient(
+    model: Model,
+    case: Case = None,
+    *,
+    duration: float,
+    dt: float,
+    history: Any = None,
+    ground: Any = None,
+    moving: Any = None,
+    initial: Mapping[str, Any] | None = None,
+    damping: Mapping[str, Any] | None = None,
+    method: str | None = None,
+    modes: int = 20,
+    spectral_radius: float = 1.0,
+    preload: Case = None,
+    record: Any = None,
+    snapshots: int = 30,
+) -> TransientResult:
+    """The loads of `case` times `history`, from rest; `method` is "alpha" or "modal".
+
+    Without a history they are applied suddenly. With `ground`, `moving` or `initial`, they act
+    only if `case` or `history` asks for them. A `spectral_radius` below 1 damps the highest modes.
+    """
+    dt, count, dissipation = positive("dt", dt), mode_count("modes", modes), Damping.read(damping)
+    LIMITS.check(
+        "steps", steps := positive("duration", duration) / dt, "the analysis", "use a larger dt"
+    )
+    times, modal = (
+        dt * np.arange(max(int(np.ceil(steps - 1e-6)), 2) + 1),
+        dissipation.by_modes(method, "alpha"),
+    )
+    if dissipation.loss_factor or not 0 <= finite("spectral_radius", spectral_radius) <= 1:
+        raise InputError(
+            "in time, damping takes no loss_factor, and spectral_radius is from 0 to 1"
+        )
+    quantities = recorded(model, record)
+    excitation = Excitation(model, case, history, preload, ground, moving, initial is not None)
+    kept = np.unique(
+        np.linspace(0, len(times) - 1, whole("snapshots", snapshots, 0, 10_000)).round().astype(int)
+    )
+    judged = np.array([not own.is_force for own in quantities])
+    judged |= not judged.any()
+
+    def integrate(vibrating: Vibrating, stride: int, kept: Array) -> Run:
+        forces, start = (
+            excitation.forces(vibrating, times[::stride]),
+            _start(vibrating, initial, model),
+        )
+        if modal:
+            return by_modes(vibrating, forces, start, stride * dt, dissipation, kept)
+        return generalised_alpha(
+            vibrating, forces, start, stride * dt, dissipation, spectral_radius, kept
+        )
+
+    def solve(system: System) -> tuple[Vibrating, Run]:
+        vibrating = Vibrating(system, quantities, preload, count)
+        return vibrating, integrate(vibrating, 1, kept)
+
+    def change(coarse: Array, fine: Array) -> float:
+        return float(change_of_records(model, quantities, coarse, fine)[judged].max())
+
+    (vibrating, run), common = refine(
+        cut_for(model, quantities),
+        "transient",
+        solve,
+        lambda a, b: change(a[1].records, b[1].records),
+        least=_TOLERANCE,
+    )
+    of_steps = change(integrate(vibrating, 2, kept[:0]).records, run.records[::2]) / 3
+    notes = vibrating.notes + excitation.doubts(times)
+    if of_steps > _COARSE:
+        notes.append(
+            f"transient: the time step is too coarse; the results may be off by {of_steps:.0%} or more"
+        )
+    if common["error_estimate"] is not None:
+        common["error_estimate"] += of_steps
+    common["warnings"] += tuple(notes)
+    shapes = [
+        Mode(vibrating.system, state, f"t = {times[n]:.4g}")
+        for n, state in zip(kept, run.snapshots, strict=True)
+    ]
+    return TransientResult(
+        **common,
+        case=case,
+        times=frozen(times),
+        histories=Record((own.label for own in quantities), run.records.T),
+        energy=frozen(run.energy),
+        snapshots=tuple(zip(times[kept].tolist(), shapes, strict=True)),
+    )
+
+
+def _start(vibrating: Vibrating, initial: Any, model: Model) -> Start:
+    system, nothing = vibrating.system, np.zeros(vibrating.system.size)
+
+    def shape(given: Any) -> Array:
+        """The static shape of a case, or a mode with its largest value."""
+        if not (isinstance(given, Mapping) and "mode" in given):
+            system.sound_solver()
+            return vibrating.solver.solve(
+                dynamic_load(system, dynamic_factors(model, given, None, alone=True)), nothing
+            )
+        check_keys(given, *2 * [("mode", "amplitude")])
+        if (number := mode_count("mode", given["mode"])) > len(vibrating.modes.values):
+            raise AnalysisError(f"there is no mode {number}; raise modes")
+        mode = Mode(system, vibrating.modes.states[:, number - 1].copy(), "")
+        return mode.state * finite("amplitude", given["amplitude"]) / mode.largest()
+
+    with located("initial"):
+        if not isinstance(initial := {} if initial is None else initial, Mapping):
+            raise InputError('give a table such as {displacement = "pull"}')
+        check_keys(initial, ("displacement", "velocity"))
+        state, velocity = (
+            shape(initial["displacement"]) if "displacement" in initial else nothing,
+            initial.get("velocity"),
+        )
+        if isinstance(velocity, list | tuple | np.ndarray):
+            return Start(state, -vibrating.of_ground(velocity))
+        return Start(state, nothing if velocity is None else system.mass @ shape(velocity))
