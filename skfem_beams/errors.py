@@ -68,7 +68,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def finite(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= LARGEST:
+    real: bool = isinstance(value, Real) and not isinstance(value, bool)
+    if not real or not abs(value) <= LARGEST:
         raise InputError(f"{name} must be a finite number below {LARGEST:g} in size, not {value!r}")
     return float(value)
 

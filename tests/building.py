@@ -99,3 +99,11 @@ def random_frame(seed, section=None, extras=True):
         members.append({"name": "AE", "nodes": ["A", "E"], "section": lopsided(), "truss": True})
         loads[1]["at"] = loads[2]["at"] = [0.02, 0.1]
     return {"nodes": nodes, "members": members, "supports": supports, "loads": loads}
+
+
+BAR = constants(A=1e5, Iy=5000, Iz=5000)
+
+
+def frame(nodes, members, supports, loads, section=BAR, **options):
+    members = [{"nodes": list(m), "section": section} | members[m] for m in members]
+    return sb.Model(options=options, nodes=nodes, members=members, supports=supports, loads=loads)

@@ -1,4 +1,4 @@
-"""Twenty frequencies of one member by the exact element, beside the default at its own tolerance."""
+"""Twenty frequencies of one member by the exact element, beside the default at its tolerance."""
 
 from timing import apart, best_of
 
@@ -30,6 +30,7 @@ def ours(element):
 if __name__ == "__main__":
     default, exact = apart(ours, "thin-walled"), apart(ours, "exact")
     print(
-        f"exact {exact['seconds']:.2f} s to {exact['error']:.0e}, default {default['seconds']:.2f} s "
+        f"exact {exact['seconds']:.2f} s to {exact['error']:.0e}, "
+        f"default {default['seconds']:.2f} s "
         f"to {default['error']:.0e}: {exact['seconds'] / default['seconds']:.1f} times"
     )

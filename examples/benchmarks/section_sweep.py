@@ -27,5 +27,6 @@ if __name__ == "__main__":
     one, two = apart(ours, 1), apart(ours, 2)
     print(
         f"one process {one['seconds']:.1f} s, two {two['seconds']:.1f} s: "
-        f"{one['seconds'] / two['seconds']:.2f} times faster; same table: {one['table'] == two['table']}"
+        f"{one['seconds'] / two['seconds']:.2f} times faster; "
+        f"same table: {one['table'] == two['table']}"
     )

@@ -54,7 +54,8 @@ class Bar:
             raise InputError(f"positions must lie on the bar, and ends must be {2 * n} numbers")
         start, end = np.reshape(ends, (2, 1, n, 1))
         z = pieces.states(self._pieces(edges, line_load, point_loads), start, end)
-        return tuple(np.hsplit(z[0, np.searchsorted(edges, shares), :, 0], 2))
+        u, f = np.hsplit(z[0, np.searchsorted(edges, shares), :, 0], 2)
+        return u, f
 
     def _pieces(self, edges: Array, line_load: Any, point_loads: PointLoads) -> Piece:
         W, n = self.equation.W, self.equation.size

@@ -58,7 +58,7 @@ def _loaded(flexible: tuple[int, ...]) -> list[int]:
 
 
 class _Equations:
-    """With the flexible strains e as controls: u′ = drift u + control e, and ε = of_u u + of_e e."""
+    """With the flexible strains e as controls: u′ = drift u + control e; ε = of_u u + of_e e."""
 
     def __init__(self, segments: Segments, addition: Array | float = 0.0) -> None:
         energy, self.segments = segments.energy, segments

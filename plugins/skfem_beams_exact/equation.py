@@ -13,7 +13,7 @@ from .pieces import Array, scaled_inverse
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """z′ = W z − (0, q), in which z = (u, f) holds the unknowns and the forces that go with them."""
+    """z′ = W z − (0, q), where z = (u, f) holds the unknowns and the forces that go with them."""
 
     W: Array
     inertia: Array | None = None

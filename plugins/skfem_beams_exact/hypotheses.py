@@ -46,7 +46,7 @@ def from_hypothesis(
         raise InputError("the hypothesis must give three rows with one entry for each unknown")
     fields = [[basis.interpolate(entry + basis.zeros()) for entry in row] for row in rows]
     h = np.array([[np.asarray(field) for field in row] for row in fields])
-    by_y, by_z = np.moveaxis([[field.grad for field in row] for row in fields], 2, 0)
+    by_y, by_z = np.moveaxis(np.array([[field.grad for field in row] for row in fields]), 2, 0)
 
     (K2, K3), (y, z) = curvature, np.asarray(basis.global_coordinates())
     if (length := 1 - K3 * y + K2 * z).min() <= 0:

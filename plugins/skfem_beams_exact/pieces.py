@@ -106,7 +106,7 @@ def solve(
 
 
 def states(pieces: Piece, start: Array, end: Array) -> Array:
-    """z (bar, edge, 2n, column) at the edges of consecutive pieces, from the motions of both ends."""
+    """z (bar, edge, 2n, column) at the edges of consecutive pieces, from both ends' motions."""
     n = pieces.F.shape[-1]
     nothing = Piece(np.eye(n) + 0 * pieces.F[:, :1], *(0 * part[:, :1] for part in pieces[1:]))
     left, right = (

@@ -101,7 +101,7 @@ def split(system: System, case: Case, quantity: Quantity) -> Split:
             lambda b: unit.stress[b.points, N, None] * loading.stretch[b.elements, None, None],
         ).sum()
     if loading.displacements.any():
-        settlement = (
+        settlement = float(
             -system.tie_forces(virtual, system.stiffness @ virtual - probe.load)
             @ loading.displacements
         )

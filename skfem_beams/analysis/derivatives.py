@@ -139,7 +139,8 @@ def _simple_root(values: Array, number: int) -> float:
         raise AnalysisError(f"there is no mode {number + 1}")
     if not values[number] or np.sum(np.abs(values - values[number]) <= 1e-6 * values[number]) > 1:
         raise AnalysisError(
-            f"mode {number + 1} is rigid or repeated, so it has no derivative; break the symmetry, or use plane"
+            f"mode {number + 1} is rigid or repeated, so it has no derivative; "
+            "break the symmetry, or use plane"
         )
     return float(values[number])
 

@@ -139,6 +139,7 @@ def integration_note(name: str, system: System, *stresses: InitialStress | None)
         ]
         if any(np.ptp(field, axis=1).max() > 1e-10 * np.abs(field).max() for field in fields):
             return (
-                f"{name}: coefficients vary along a member, so its equations were integrated numerically",
+                f"{name}: coefficients vary along a member, "
+                "so its equations were integrated numerically",
             )
     return ()

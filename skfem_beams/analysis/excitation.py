@@ -1,6 +1,8 @@
 """Loads in time: histories of load cases, ground motion, and moving loads."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
+from operator import methodcaller
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +30,8 @@ class History:
                 "only a model file names a history's file; see skfem_beams.io.read_history"
             )
         if not callable(given) and not np.iterable(given):
-            self.function = lambda times, value=finite("history", given): value + 0 * times
+            value = finite("history", given)
+            self.function = lambda times: value + 0 * times
         elif not callable(given):
             self.knots, values = finite_array("history", given, (None, 2)).T
             if len(values) < 2:
@@ -100,18 +103,12 @@ class Excitation:
             history.items() if by_case else [(case, 1.0 if history is None else history)]
         ):
             factors = dynamic_factors(model, name, preload, alone=alone)
-            self.sources.append(
-                (History(own), lambda v, factors=factors: dynamic_load(v.system, factors))
-            )  # type: ignore[misc]
+            self.sources.append((History(own), partial(_of_cases, factors)))
         for keys in _tables("ground", ground):
             with located("ground"):
                 check_keys(keys, *2 * [("acceleration", "history")])
-                self.sources.append(
-                    (
-                        History(keys["history"]),
-                        lambda v, keys=keys: v.of_ground(keys["acceleration"]),
-                    )
-                )  # type: ignore[misc]
+                load_of = methodcaller("of_ground", keys["acceleration"])
+                self.sources.append((History(keys["history"]), load_of))
         for keys in _tables("moving", moving):
             with located("moving"):
                 check_keys(
@@ -141,10 +138,15 @@ class Excitation:
             if (missed := history.missed(times)) > _COARSE
         ]
         return notes + [
-            "transient: the time step is too coarse for a moving load, which crosses a member in under ten steps"
+            "transient: the time step is too coarse for a moving load, "
+            "which crosses a member in under ten steps"
             for route, speed, _ in self.movers
             if 10 * speed * times[1] > np.median(np.diff(route.starts))
         ]
+
+
+def _of_cases(factors: Mapping[Any, float], vibrating: Vibrating) -> Array:
+    return dynamic_load(vibrating.system, factors)
 
 
 def _tables(name: str, given: Any) -> list[Mapping[str, Any]]:

@@ -74,8 +74,9 @@ class InfluenceResult(Result):
 
     @cached_property
     def envelope(self) -> Record:
-        """`min` and `max` as the train passes either way, with the position of its front at each."""
-        route, found = self.route, {}
+        """`min` and `max` as the train passes either way, with the place of its front at each."""
+        route = self.route
+        found: dict[str, Any] = {}
         for name, sign in (("min", -1), ("max", 1)):
             best = [self._extreme(sign, way) for way in (1, -1)]
             value, front, way = max(
@@ -111,7 +112,8 @@ class InfluenceResult(Result):
         fronts, best = np.unique(self.positions[:, None] + behind), (-np.inf, 0.0)
         for _ in range(7):
             values = np.maximum(effect(fronts, False), effect(fronts, True))
-            best = max(best, (values[peak := values.argmax()], fronts[peak]))
+            peak = int(values.argmax())
+            best = max(best, (values[peak], fronts[peak]))
             fronts = np.linspace(
                 fronts[max(peak - 1, 0)], fronts[min(peak + 1, len(fronts) - 1)], 21
             )

@@ -27,7 +27,8 @@ class Route:
         for step in range(1, len(ends)):
             if (joint := ends[step - 1, int(~self.backwards[step - 1])]) not in ends[step]:
                 raise InputError(
-                    f"{frame.label(self.members[step])} does not continue the path; list its members in order"
+                    f"{frame.label(self.members[step])} does not continue the path; "
+                    "list its members in order"
                 )
             self.backwards[step] = ends[step, 0] != joint
         self.starts = np.cumsum([0, *frame.lines.length[self.members]])

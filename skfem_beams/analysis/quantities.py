@@ -36,7 +36,7 @@ class Probe(NamedTuple):
 
 @dataclass(frozen=True)
 class Quantity:
-    """At a node in global axes, less the same at `relative_to`; or along a member, in local axes."""
+    """At a node in global axes, less the same at `relative_to`; or along a member in its axes."""
 
     name: str
     label: str

@@ -109,7 +109,7 @@ def plain(value: Any) -> Any:
     """Nested results as dicts, lists and numbers."""
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype.kind == "f" and not np.isfinite(value).all():  # JSON has no infinity
-            return np.where(np.isfinite(value), value, None).tolist()
+            return np.where(np.isfinite(value), value, np.array(None)).tolist()
         return value.tolist()
     if isinstance(value, Mapping):
         return {name: plain(part) for name, part in value.items()}

@@ -91,7 +91,7 @@ def flexibility(model: Model, *, between: Any) -> FlexibilityResult:
 
 
 def indeterminacy(model: Model) -> IndeterminacyResult:
-    """The states of self-stress and the mechanisms, from the geometry alone. Warping is left out."""
+    """The states of self-stress and the mechanisms, from geometry alone. Warping is left out."""
     bare = model.divided(
         1, options={"theory": "euler", "element": "thin-walled"}, loads=[], combinations={}
     )

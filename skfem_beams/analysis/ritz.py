@@ -73,7 +73,8 @@ def ritz(model: Model, trials: Sequence[Trial], case: Case = None) -> RitzResult
     (system, states, misfits, stiffness), common = refine(model, "ritz", solve, change)
     if misfits.max() > 1e-4:
         raise InputError(
-            f"trials[{misfits.argmax()}] cannot be followed to better than {misfits.max():.0e}: it must "
+            f"trials[{misfits.argmax()}] cannot be followed to better than "
+            f"{misfits.max():.0e}: it must "
             "meet the supports, be smooth along a member and through joints, and suit the divisions"
         )
     scale = np.sqrt(np.diag(stiffness))

@@ -132,7 +132,7 @@ class StaticResult(Result, Deformation):
 
 
 def _peak(section: Section, loads: Array) -> dict[str, Any]:
-    """The worst point of a section: by Tsai–Wu where its plies have strengths, else by von Mises."""
+    """The worst point of a section: by Tsai–Wu where plies have strengths, else by von Mises."""
     shape, (fields, _) = section.shape("stresses"), section.samples
     stresses, failure = shape.stresses(fields, loads, None), {}
     worst = stresses.von_mises.argmax()

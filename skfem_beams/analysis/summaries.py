@@ -163,7 +163,9 @@ def _(result: ContributionsResult) -> Iterator[Summary]:
     parts = np.array(
         [[*own.values(), sum(own.values())] for own in result.members.values()]
     ).reshape(-1, 7)
-    rows = [[name, *row] for name, row in zip(result.members, _cleaned(parts), strict=True)]
+    rows: list[list[Any]] = [
+        [name, *row] for name, row in zip(result.members, _cleaned(parts), strict=True)
+    ]
     yield _first(("member", *ACTIONS, "all"), sorted(rows, key=lambda row: -abs(row[-1])))
     others = [[key, value] for key in result.keys[2:] if (value := getattr(result, key))]
     yield Summary((), [*others, [result.label, result.total]])

@@ -128,7 +128,8 @@ def transient(
     notes = vibrating.notes + excitation.doubts(times)
     if of_steps > _COARSE:
         notes.append(
-            f"transient: the time step is too coarse; the results may be off by {of_steps:.0%} or more"
+            "transient: the time step is too coarse; "
+            f"the results may be off by {of_steps:.0%} or more"
         )
     if common["error_estimate"] is not None:
         common["error_estimate"] += of_steps

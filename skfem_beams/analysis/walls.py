@@ -52,7 +52,8 @@ def buckling_doubts(
                 else f"{lowest:.0%} of the stress"
             )
             return (
-                f"buckles locally or distorts at {value}, in half-waves of {length:.2g}, before the "
+                f"buckles locally or distorts at {value}, in half-waves of {length:.2g}, "
+                "before the "
                 f"beam factor {factor:.4g} is reached; see the signature analysis"
             )
         return None

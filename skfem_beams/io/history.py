@@ -91,7 +91,8 @@ def _check_points(cells: list[str]) -> None:
     commas, points = ([cell for cell in numbers if mark in cell] for mark in ",.")
     if commas and points:
         raise InputError(
-            f"{commas[0]!r} and {points[0]!r} use both decimal marks; remove any thousands separators"
+            f"{commas[0]!r} and {points[0]!r} use both decimal marks; "
+            "remove any thousands separators"
         )
 
 

@@ -14,7 +14,7 @@ from .line_mesh import frame_from_mesh
 
 
 def read_tables(path: Path) -> tuple[dict[str, Any], tuple[Path, ...]]:
-    """The tables of a model file, with any mesh or blade files made into members, and the files read."""
+    """The tables of a model file, with mesh and blade files as members, and the files read."""
     data, suffix = read_bytes(path), path.suffix.lower()
     if suffix not in _PARSERS:
         raise InputError(f"a model file ends in {' or '.join(_PARSERS)}")

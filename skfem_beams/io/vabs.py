@@ -111,7 +111,7 @@ def _by_id(numbers: Numbers, count: int, width: int, what: str, short: int | Non
     """Rows that start with an id from 1 to `count`, in any order."""
     if count < 1:
         raise numbers.fault(f"the file must have at least one {what}")
-    rows = {}
+    rows: dict[float, list[float]] = {}
     for _ in range(count):
         number, *values = numbers.take(
             short or width + 1, f"{what} {len(rows) + 1} of {count}", width + 1

@@ -144,7 +144,7 @@ def ply_axes(ply_angle: Array, direction: Array) -> Array:
 
 
 def stress_turn(axes: Array) -> Array:
-    """(..., 6, 6) from stresses in x, y and z to those in `axes`. Its transpose takes strains back."""
+    """(..., 6, 6) from stresses in x, y, z to those in `axes`. Its transpose returns strains."""
     a, b = axes[..., _FIRST, :], axes[..., _SECOND, :]
     return (a[..., _FIRST] * b[..., _SECOND] + a[..., _SECOND] * b[..., _FIRST]) * _ENGINEERING / 2
 

@@ -143,9 +143,10 @@ class Library:
             None if own else self._material(name)
             for name, own in zip(materials, layered, strict=True)
         ]
-        if all(isinstance(own, Material) for own in found):
+        isotropic = [own for own in found if isinstance(own, Material)]
+        if len(isotropic) == len(found):
             check_keys(meshing, ())
-            return Section.from_midline(points, walls, found)
+            return Section.from_midline(points, walls, isotropic)
         for wall, own in zip(walls, found, strict=True):
             wall[2] = Layup([(own, wall[2], 0)]) if own else self._layup(wall[2])
         return laminated.midline(points, walls, **meshing)

@@ -44,7 +44,7 @@ class Cells:
     labels: Array
     materials: tuple[Any, ...]
     planes: Array | None = None
-    """(cell, 9) directions y + iz of the plies' planes, if the mesh gives them and not the plies."""
+    """(cell, 9) directions y + iz of the plies' planes, if the mesh, not the plies, gives them."""
 
     @classmethod
     def checked(

@@ -52,7 +52,7 @@ class Region:
                 material = Ply(material, **angles, name=f"region {number}")
             if not isinstance(outline, shapely.Geometry):
                 return [cls.from_points(outline, holes, material)]
-            if len(holes):
+            if list(holes):
                 raise InputError("a shapely outline carries its own holes")
             return list(regions_of(outline, material))
 

@@ -4,7 +4,7 @@ A layup lists its plies along its wall's normal, and its angles turn about that 
 overall, and each function takes `rtol` or `mesh_size`.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from itertools import pairwise
 from typing import Any, TypedDict, Unpack
 
@@ -39,7 +39,7 @@ def box(h: float, b: float, layup: Layups, **meshing: Unpack[Meshing]) -> Sectio
 
 
 def channel(h: float, b: float, layup: Layups, **meshing: Unpack[Meshing]) -> Section:
-    """Open towards +y; `layup` is one for all, or by top, web and bottom. Normals point outwards."""
+    """Open towards +y; `layup` is one for all, or by top, web and bottom. Normals point out."""
     walls = _by_wall(layup, ("top", "web", "bottom"))
     top, web, bottom = _midlines([h, b, h], walls, "hbh")
     corners = [(b / 2, top), (-web, top), (-web, -bottom), (b / 2, -bottom)]
@@ -47,7 +47,7 @@ def channel(h: float, b: float, layup: Layups, **meshing: Unpack[Meshing]) -> Se
 
 
 def i(h: float, b: float, layup: Layups, **meshing: Unpack[Meshing]) -> Section:
-    """`layup` is one for all, or by top, web and bottom. Normals are +z in the flanges, −y in the web."""
+    """`layup` is one for all, or by top, web and bottom. Normals: +z in flanges, −y in the web."""
     walls = _by_wall(layup, ("top", "web", "bottom"))
     top, _, bottom = _midlines([h, b, h], walls, "hbh")
     points = [(y, z) for z in (top, -bottom) for y in (-b / 2, 0, b / 2)]
@@ -70,7 +70,9 @@ def midline(points: Any, walls: Sequence[Sequence[Any]], **meshing: Unpack[Meshi
 
     Walls meet in mitres, and a branch ends in a wedge that reaches the midline of the others.
     """
-    if not isinstance(walls, list | tuple) or any(not np.iterable(w) or len(w) != 3 for w in walls):
+    if not isinstance(walls, list | tuple) or any(
+        not isinstance(wall, Sized) or len(wall) != 3 for wall in walls
+    ):
         raise InputError("each wall must be [from, to, layup]")
     layups = [(f"wall {number}", _checked(wall[2])) for number, wall in enumerate(walls)]
     return _of_walls(points, [wall[:2] for wall in walls], layups, meshing)

@@ -28,7 +28,8 @@ class Blend(Source):
 
     @cached_property
     def law(self) -> Law:
-        plain = self._blended(*(own.unrestrained or own for own in (self.start, self.end)), 6)
+        start, end = (own.unrestrained or own for own in (self.start, self.end))
+        plain = self._blended(start, end, 6)
         if not (self.start.warps and self.end.warps):
             return plain
         return replace(self._blended(self.start, self.end, 8), unrestrained=plain)

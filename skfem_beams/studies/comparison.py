@@ -122,7 +122,8 @@ def _measured(
         return row | {"error": float(np.abs(found - wanted).max() / (np.abs(wanted).max() or 1))}
     if len(_values(result)) < len(_values(exact)) or not len(_values(exact)):
         return row | {
-            "failure": f"it has {len(_values(result))} modes and the reference {len(_values(exact))}"
+            "failure": f"it has {len(_values(result))} modes "
+            f"and the reference {len(_values(exact))}"
         }
 
     from scipy.optimize import linear_sum_assignment

@@ -47,7 +47,7 @@ def sweep(
     `executor` the cases run on local processes, or here if `workers` is 1. Finished rows are
     added to the `journal` file, and are not run again.
     """
-    values = [
+    values: list[list[Any]] = [
         plain(own) if hasattr(own, "__len__") and not isinstance(own, str) else []
         for own in grid.values()
     ]
@@ -151,7 +151,7 @@ class _ModelCase:
         return Model(self.folder, **self._with(case))
 
     def _with(self, case: Mapping[str, Any]) -> dict[str, Any]:
-        tables = {"options": {}} | deepcopy(self.tables)
+        tables: dict[str, Any] = {"options": {}} | deepcopy(self.tables)
         for path, value in case.items():
             owner: Any = tables
             for depth, step in enumerate(steps := path.split("."), 1):
@@ -195,7 +195,8 @@ def _journal(
     if path is None:
         yield {}, lambda key, row: None
         return
-    header, path, done = json.dumps({"sweep": fingerprint}), Path(path), {}
+    header, path = json.dumps({"sweep": fingerprint}), Path(path)
+    done: dict[str, Any] = {}
     try:
         lines = path.read_text("utf-8", "replace").splitlines() if path.exists() else []
         if lines and lines[0] != header:

@@ -36,7 +36,8 @@ class Table:
 
     def to_csv(self) -> str:
         text, columns = io.StringIO(), self.columns
-        lines = [columns, *([row.get(name) for name in columns] for row in self.rows)]
+        lines: list[Sequence[Any]] = [columns]
+        lines += ([row.get(name) for name in columns] for row in self.rows)
         csv.writer(text, lineterminator="\n").writerows([list(map(_cell, line)) for line in lines])
         return text.getvalue()
 

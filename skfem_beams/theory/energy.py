@@ -60,7 +60,7 @@ class Energy:
 
     @property
     def independent(self) -> Array:
-        """(8, n) the strains that can change while u stays: with warping, twist goes with its shear."""
+        """(8, n) strains that can change while u stays: with warping, twist goes with shear."""
         strains = np.eye(8)
         strains[TSV, TW] = 1
         return strains[:, [row for row in self.flexible if row != TSV or not self.warps]]

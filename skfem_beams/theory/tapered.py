@@ -123,7 +123,8 @@ class Tapered(Loft):
     def _bent_blends(self) -> dict[int, Taper]:
         return {
             number: Taper(
-                *(bent(end, self.curvatures[number], self.axis) for end in (taper.start, taper.end))
+                bent(taper.start, self.curvatures[number], self.axis),
+                bent(taper.end, self.curvatures[number], self.axis),
             )
             for number, taper in enumerate(self.tapers)
             if taper.blended

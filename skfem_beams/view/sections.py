@@ -68,7 +68,7 @@ def plot_stresses(stresses: Stresses, field: str, ax: Any = None, title: str | N
 
 
 def _fibres(ax: Any, section: Section, cells: Any) -> None:
-    """Colour by ply angle. An arrow shows where a fibre goes as it runs along +x, out of the page."""
+    """Colour by ply angle. An arrow shows where a fibre goes along +x, out of the page."""
     mesh, (fields, _) = section.source.triangles, section.samples  # type: ignore[attr-defined]
     angles = (np.array([getattr(own, "ply_angle", 0.0) for own in mesh.materials]) + 90) % 180 - 90
     cells.set(

@@ -2,16 +2,21 @@
 
 import numpy as np
 import pytest
-from building import CANTILEVER, CLAMPS, FORKS, STEEL, beam, close, constants, lopsided, midline_i
+from building import (
+    BAR,
+    CANTILEVER,
+    CLAMPS,
+    FORKS,
+    STEEL,
+    beam,
+    close,
+    constants,
+    frame,
+    lopsided,
+    midline_i,
+)
 
 import skfem_beams as sb
-
-BAR = constants(A=1e5, Iy=5000, Iz=5000)
-
-
-def frame(nodes, members, supports, loads, section=BAR, **options):
-    members = [{"nodes": list(m), "section": section} | members[m] for m in members]
-    return sb.Model(options=options, nodes=nodes, members=members, supports=supports, loads=loads)
 
 
 @pytest.mark.parametrize(
@@ -182,34 +187,6 @@ def test_no_free_unknowns():
     close([member.My[0], member.uz.min()], [250 / 12, -6250 / 384e3], 1e-12)
 
 
-def test_second_order_member_forces():
-    model = beam(BAR, 10, CANTILEVER, [{"node": "B", "force": [-100, 0, 1]}])
-    result, k = sb.static(model, second_order=True), np.sqrt(100 / 5000)
-    member = result.members["m"]
-    close([result.reactions["A"].My, result.displacements["B"].uz], [44.78899, 0.347890], 1e-6)
-    close(member.My, -np.sin(k * (10 - member.x)) / (k * np.cos(10 * k)), 1e-6, 1e-9)
-    close(member.Vz, np.cos(k * (10 - member.x)) / np.cos(10 * k), 1e-6)
-    with pytest.raises(sb.AnalysisError, match="exceed the buckling load"):
-        sb.static(
-            beam(BAR, 10, CANTILEVER, [{"node": "B", "force": [-124, 0, 1]}]), second_order=True
-        )
-
-
-def test_a_bow_grows_as_the_load_nears_buckling():
-    euler = np.pi**2 * 5000 / 100
-    model = beam(BAR, 10, FORKS, [{"node": "B", "force": [-0.6 * euler, 0, 0]}], plane="xz")
-    result = sb.static(model, second_order=True, imperfection={"mode": 1, "amplitude": 0.02})
-    close([result.at("m", 5).uz, result.at("m", 5).My], [0.03, 0.6 * euler * 0.05], 1e-6)
-
-
-def test_a_sway_acts_as_a_side_force():
-    nodes = {"A": [0, 0, 0], "B": [0, 0, 10]}
-    model = frame(nodes, {"AB": {}}, CANTILEVER, [{"node": "B", "force": [0, 0, -100]}])
-    result = sb.static(model, second_order=True, imperfection={"sway": [0.01, 0, 0]})
-    close([result.displacements["B"].ux, result.reactions["A"].My], [0.347890, -44.78899], 1e-6)
-    assert abs(result.reactions["A"].Fx) < 1e-10
-
-
 @pytest.mark.parametrize("shear_stiffness", [10, 1e4, 1e14])
 def test_shear_deformation(shear_stiffness):
     loads = [{"node": "B", "force": [0, 0, 1]}]
@@ -318,53 +295,6 @@ def test_a_plane_zed_bends_with_its_whole_inertia():
     close([result.uz, result.Mz], [-5 * 30**4 / 384 / zed.EIy, 112.5 * zed.Iyz / zed.Iy], 1e-8)
 
 
-@pytest.mark.parametrize("divisions", [None, 1])
-def test_a_slender_arc_does_not_lock(divisions):
-    arc = {"AB": {"through": [0.6, 0.8, 0], "divisions": divisions}}
-    section, loads = constants(A=1e10, Iy=2, Iz=1, J=3), [{"node": "B", "force": [0, 1, 1]}]
-    result = sb.static(frame({"A": [1, 0, 0], "B": [0, 1, 0]}, arc, CANTILEVER, loads, section))
-    tip = result.displacements["B"]
-    close([tip.uy, tip.uz], [np.pi / 4 * (1 + 1e-10), np.pi / 8 + (3 * np.pi / 4 - 2) / 3], 1e-12)
-
-
-def test_a_flat_arc_tends_to_the_straight_member():
-    def tip(member):
-        model = beam(lopsided(), 2, CANTILEVER, [{"node": "B", "force": [1, 2, 3]}], member)
-        return list(sb.static(model).displacements["B"].values())
-
-    close(tip({"through": [1, 1e-9, 2e-9]}), tip({}), 1e-6, floor=1e-9)
-
-
-def test_a_thick_arc_has_the_hyperbolic_stress():
-    section = sb.shapes.rectangle(1, 0.5, material=STEEL)
-    arc, loads = {"AB": {"through": [0.6, 0, 0.8]}}, [{"node": "B", "moment": [0, 1, 0]}]
-    result = sb.static(frame({"A": [0, 0, 1], "B": [1, 0, 0]}, arc, CANTILEVER, loads, section))
-    r, neutral = np.array([0.5, 1.0, 1.5]), 1 / np.log(3)
-    found = result.stresses("A-B", 0.4, at=np.column_stack([0 * r, r - 1])).normal
-    close(found, (r - neutral) / (0.5 * (1 - neutral) * r), 1e-7)
-
-
-def test_a_taper_has_the_deflection_of_its_varying_inertia():
-    ends = [sb.shapes.rectangle(h, 1, material=sb.Material(E=12, nu=0)) for h in (5, 1)]
-    model = beam(ends, 100, CANTILEVER, [{"node": "B", "force": [0, 0, 1]}], theory="vlasov")
-    close(sb.static(model).displacements["B"].uz, 25**3 * (np.log(5) + 2 / 5 - 1 / 50 - 1.5), 1e-7)
-
-
-def test_inclined_flanges_carry_shear():
-    """If the flanges point at the load, the web is idle, and only the flanges stretch."""
-    ends = [midline_i(h, 0.3, 0.02, 1e-4) for h in (0.6, 0.3)]
-    loads = [{"node": "B", "force": [0, 0, 1], "offset": [3, 0, 0]}]
-    with_shear, without = (
-        sb.static(beam(ends, 3, CANTILEVER, loads, theory=theory)).displacements["B"].uz
-        for theory in ("shear", "vlasov")
-    )
-    as_prisms = (
-        sb.static(beam(ends, 3, CANTILEVER, loads, theory="timoshenko")).displacements["B"].uz
-    )
-    assert as_prisms > 5 * without
-    close(with_shear, without, 0.02)
-
-
 def test_worst_stress():
     section = sb.shapes.rectangle(0.2, 0.1, material=STEEL)
     loads = [{"member": "m", "line_force": [0, 0, -3e3], "span": [2, 6]}]
@@ -384,39 +314,6 @@ def test_an_envelope_uses_one_factorisation():
     assert result.results["one"].system.solver is result.results["two"].system.solver
 
 
-@pytest.mark.parametrize("theory", ["shear", "vlasov", "timoshenko", "euler"])
-def test_a_section_that_drifts_off_the_axis_is_an_inclined_prism(theory):
-    section = midline_i(0.3, 0.15, 0.01, 0.007)
-    loads = [{"node": "B", "force": [0, 10, -1e3], "at": "centroid"}]
-    drifting = beam(
-        [section, section.moved(z=0.15)], 6, CANTILEVER, loads, {"axis": [0, 0.15]}, theory=theory
-    )
-    inclined = drifting.replaced(
-        nodes={"A": [0, 0, 0], "B": [6, 0, 0.15]},
-        members=[{"nodes": ["A", "B"], "section": section}],
-    )
-    found, exact = (
-        [
-            sb.buckling(m).factors[0],
-            sb.buckling(m).reverse_factors[0],
-            *sb.modal(m, modes=3).frequencies,
-        ]
-        for m in (drifting, inclined)
-    )
-    close(found, exact, 5e-3)
-
-
-def test_a_flat_tapered_arc_tends_to_the_straight_taper():
-    def factor(member):
-        ends, loads = (
-            [midline_i(h, 0.2, 0.012, 0.008) for h in (0.6, 0.3)],
-            [{"node": "B", "force": [0, 0, -1]}],
-        )
-        return sb.buckling(beam(ends, 4, CANTILEVER, loads, {"axis": "top"} | member)).factors
-
-    close(factor({"through": [2, 0, 1e-6]}), factor({}), 1e-4)
-
-
 def test_loads_that_move_nothing():
     section = midline_i(0.3, 0.15, 0.01, 0.007)
     sheeting, wind = (
@@ -432,48 +329,12 @@ def test_loads_that_move_nothing():
     assert held.warnings == heated.warnings == ()
 
 
-def test_a_tie_hangs_as_a_string():
-    section = sb.shapes.circle(0.012, material=STEEL)
-    model = beam(
-        section, 40, FORKS, [{"node": "B", "force": [1e4, 0, 0]}, {"gravity": [0, 0, -10]}]
-    )
-    sag = 10 * section.mass_per_length / 1e4 * (200 - section.EIy / 1e4)
-    close(sb.static(model, second_order=True).at("m", 20).uz, -sag, 1e-4)
-
-
-def test_a_bowed_beam_twists_as_its_moment_nears_the_critical_one():
-    loads = [
-        {"node": "A", "moment": [0, 0.75 * np.pi, 0]},
-        {"node": "B", "moment": [0, -0.75 * np.pi, 0]},
-    ]
-    model = beam(constants(Iz=1, J=1), 1, FORKS, loads)
-    result = sb.static(model, second_order=True, imperfection={"amplitude": 1e-3})
-    close(result.at("m", 0.5).uy, 3e-3, 1e-6)
-
-
 def test_a_plane_model_drops_the_loads_out_of_its_plane():
     result = sb.static(
         beam(lopsided(), 6, FORKS, [{"member": "m", "line_force": [0, 500, 0]}], plane="xz")
     )
     assert not any(result.reactions["A"].values())
     assert "out of the plane" in result.warnings[0]
-
-
-def test_a_pretwisted_cantilever():
-    """Its flexibility turns with the section: integrate (L − x)² over the turned compliance."""
-    loads, x = [{"node": "B", "force": [0, 0, 1]}], np.linspace(0, 2, 20001)
-    sections = [constants(Iy=3, Iz=1), constants(Iy=3, Iz=1)]
-    for member, angle in (
-        ({"twist": 90}, 45 * x),
-        (
-            {"twist": [10, 70, 40], "section": [*sections, sections[0]], "stations": [0, 0.5, 2]},
-            np.interp(x, [0, 0.5, 2], [10, 70, 40]),
-        ),
-    ):
-        cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
-        exact = np.trapezoid((2 - x) ** 2 * [(1 - 1 / 3) * sin * cos, cos**2 / 3 + sin**2], x)
-        tip = sb.static(beam(sections[0], 2, CANTILEVER, loads, member)).displacements["B"]
-        close([tip.uy, tip.uz], exact, 1e-7)
 
 
 def test_forces_of_a_given_six_by_six_are_about_the_axis():

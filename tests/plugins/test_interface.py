@@ -14,7 +14,8 @@ ROOT = Path(__file__).parents[2]
 RUN = """
 import skfem_beams as sb
 model = sb.Model.from_file(r"{}").replaced(options=dict(theory="vlasov"))
-print(sb.buckling(model.replaced(options=dict(element="lowest"))).factors[0] / sb.buckling(model).factors[0])
+lowest = sb.buckling(model.replaced(options=dict(element="lowest")))
+print(lowest.factors[0] / sb.buckling(model).factors[0])
 """
 
 

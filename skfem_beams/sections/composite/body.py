@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ...materials import Material, Ply
-from ...materials.plies import ply_axes, stress_turn
+from ...materials.plies import Elasticity, ply_axes, stress_turn
 from ...numerics import Array, definite_inverse, distinct_rows, scattered, skew
 from ..cells import Cells
 from .space import Sample
@@ -31,7 +31,8 @@ class Plies:
         self.plies = [Ply(own) if isinstance(own, Material) else own for own in materials]
         self.labels, count = labels, len(labels)
         self.planes = np.empty(count, complex) if planes is None else planes
-        entry, found = np.empty(count, int), []
+        entry = np.empty(count, int)
+        found: list[Elasticity] = []
         order = np.argsort(labels, kind="stable")
         used, starts = np.unique(labels[order], return_index=True)
         for label, own in zip(used, np.split(order, starts[1:]), strict=True):
@@ -70,7 +71,7 @@ class Plies:
         return self._axes[self._kind, 0]
 
     def resolved(self, stress: Array) -> tuple[Array, Array, Array]:
-        """From stresses (point, 6): the strains, and the stresses and strains in the plies' axes."""
+        """From stresses (point, 6): the strains, and stresses and strains in the plies' axes."""
         turn = self._turn[self._kind]
         in_ply = turn @ stress[..., None]
         strain = self._own_compliance[self._kind] @ in_ply

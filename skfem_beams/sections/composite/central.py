@@ -127,7 +127,7 @@ class Central:
         return warping - shapes @ strains, strains
 
     def _solve(self, count: int) -> tuple[Columns, Array]:
-        """In the eigenvectors of skew(K), T is triangular: moments first, then what changes them."""
+        """In eigenvectors of skew(K), T is triangular: moments first, then what changes them."""
         body, basis, roots = self.body, np.eye(count), np.zeros(count)
         if self.curvature.any():
             basis = basis.astype(complex)

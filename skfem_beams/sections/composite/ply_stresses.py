@@ -56,7 +56,7 @@ class PlyStresses(Stresses):
 
     @property
     def tsai_wu(self) -> Array:
-        """With Tsai and Hahn's interaction, −½ √(Fii Fjj), between the fibre and each other axis."""
+        """With the Tsai–Hahn interaction, −½ √(Fii Fjj), between the fibre and each other axis."""
         tension, compression = self._inverse_limits
         scaled = self.ply_stress * np.sqrt(tension * compression)
         along, across, through = scaled[:, _NORMAL].T

@@ -65,7 +65,7 @@ class Space:
 
     @cached_property
     def _numbers(self) -> tuple[list[Array], list[Array], Array]:
-        """For each shape, the numbers and signs of all its functions; and which are in the space."""
+        """For each shape, the numbers and signs of its functions; and which are in the space."""
         cells, shapes = self.cells, (_TRIANGLE, _QUAD)
         groups = [np.flatnonzero(cells.four_sided == quad) for quad in (False, True)]
         ends = [
