@@ -106,4 +106,4 @@ BAR = constants(A=1e5, Iy=5000, Iz=5000)
 
 def frame(nodes, members, supports, loads, section=BAR, **options):
     members = [{"nodes": list(m), "section": section} | members[m] for m in members]
-    return sb.Model(options=options, nodes=nodes, members=members, supports=supports, loads=loads)
+    return Model(options=options, nodes=nodes, members=members, supports=supports, loads=loads)
