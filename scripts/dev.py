@@ -1,40 +1,96 @@
-"""Set up .venv with everything that the project needs, then run the demonstration or the checks."""
+"""Install what a job needs, then run it: python scripts/dev.py JOB."""
 
 import os
 import subprocess
 import sys
+import tempfile
 import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-ENVIRONMENT = ROOT / ".venv"
-PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-JOBS = {
-    "demo": ("all", ["skfem-beams run examples/floor_beam.toml --out results"]),
-    "test": (
-        "test",
-        ["ruff check", "ruff format --check", "mypy", "lint-imports", "pytest -q -n auto"],
-    ),
-}
+SITE = "mkdocs build --strict"
+TESTS = "pytest -q -n auto"
 
 
-def call(program, *arguments):
-    if status := subprocess.call([PROGRAMS / program, *arguments], cwd=ROOT):
-        sys.exit(status)
+class Environment:
+    """A virtual environment, made if it is not there. Its programs run in `working`."""
+
+    def __init__(self, folder: Path, working: Path = ROOT) -> None:
+        self.folder, self.working = folder, working
+        self.programs = folder / ("Scripts" if os.name == "nt" else "bin")
+        if not list(self.programs.glob("pip*")):
+            venv.create(folder, with_pip=True)
+
+    def call(self, program: str, *arguments: str | Path) -> None:
+        if status := subprocess.call([self.programs / program, *arguments], cwd=self.working):
+            sys.exit(status)
+
+    def install(self, *requirements: str) -> None:
+        print(f"installing {' '.join(requirements)} into {self.folder}", flush=True)
+        quiet = ("-q", "--disable-pip-version-check")
+        self.call("python", "-m", "pip", "install", *quiet, *requirements)
 
 
-def main():
+def develop(extra: str, *commands: str) -> None:
+    environment = Environment(ROOT / ".venv")
+    environment.install("-e", f".[{extra}]")
+    for command in commands:
+        environment.call(*command.split())
+
+
+def demo() -> None:
+    """Run the floor beam, and write its results and pictures to results/."""
+    develop("all", "skfem-beams run examples/floor_beam.toml --out results")
+
+
+def test() -> None:
+    """Run the linters, build the manual, and run the tests."""
+    develop("test", "ruff check", "ruff format --check", "mypy", "lint-imports", SITE, TESTS)
+
+
+def docs() -> None:
+    """Build the manual in site/."""
+    develop("docs", SITE)
+
+
+def package() -> None:
+    """Build dist/. Install the wheel, the source and the last commit afresh, and use each."""
+    with tempfile.TemporaryDirectory() as name:
+        outside, built = Path(name), ROOT / "dist"
+        for old in built.glob("skfem_beams-*"):
+            old.unlink()
+        builder = Environment(outside / "builder", outside)
+        builder.install("build")
+        builder.call("python", "-m", "build", "--quiet", "--outdir", built, ROOT)
+        sources = [path.as_uri() for path in sorted(built.glob("skfem_beams-*"))]
+        for number, source in enumerate([*sources, f"git+{ROOT.as_uri()}"]):
+            user = Environment(outside / f"user{number}", outside)
+            for extra in ("", "[all]"):
+                user.install("--no-compile", f"skfem-beams{extra} @ {source}")
+                user.call("python", "-I", ROOT / "scripts/check_install.py", extra)
+
+
+def lowest() -> None:
+    """Run the tests with the lowest declared version of each dependency that users install."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    bounds = [*project["dependencies"], *extras["all"], *extras["dask"]]
+    with tempfile.TemporaryDirectory() as name:
+        environment = Environment(Path(name))
+        environment.install("-e", ".[test]", *(bound.replace(">=", "==") for bound in bounds))
+        environment.call(*TESTS.split())
+
+
+def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("skfem-beams needs Python 3.11 or later")
-    if len(sys.argv) != 2 or sys.argv[1] not in JOBS:
-        sys.exit("usage: python scripts/dev.py demo|test")
-    extra, commands = JOBS[sys.argv[1]]
-    if not list(PROGRAMS.glob("pip*")):
-        venv.create(ENVIRONMENT, with_pip=True)
-    print(f"installing into {ENVIRONMENT}", flush=True)
-    call("python", "-m", "pip", "install", "-q", "--disable-pip-version-check", "-e", f".[{extra}]")
-    for command in commands:
-        call(*command.split())
+    jobs = {job.__name__: job for job in (demo, test, docs, package, lowest)}
+    if len(sys.argv) != 2 or sys.argv[1] not in jobs:
+        lines = (f"  {name:9}{job.__doc__}" for name, job in jobs.items())
+        sys.exit("\n".join(["usage: python scripts/dev.py JOB", *lines]))
+    jobs[sys.argv[1]]()
 
 
 if __name__ == "__main__":
