@@ -8,6 +8,7 @@ import venv
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+LINTERS = ("ruff check", "ruff format --check", "mypy", "lint-imports")
 SITE = "mkdocs build --strict"
 TESTS = "pytest -q -n auto"
 
@@ -31,9 +32,9 @@ class Environment:
         self.call("python", "-m", "pip", "install", *quiet, *requirements)
 
 
-def develop(extra: str, *commands: str) -> None:
+def develop(extras: str, *commands: str) -> None:
     environment = Environment(ROOT / ".venv")
-    environment.install("-e", f".[{extra}]")
+    environment.install("-e", f".[{extras}]")
     for command in commands:
         environment.call(*command.split())
 
@@ -45,7 +46,7 @@ def demo() -> None:
 
 def test() -> None:
     """Run the linters, build the manual, and run the tests."""
-    develop("test", "ruff check", "ruff format --check", "mypy", "lint-imports", SITE, TESTS)
+    develop("docs,lint,test", *LINTERS, SITE, TESTS)
 
 
 def docs() -> None:
