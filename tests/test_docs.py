@@ -1,16 +1,21 @@
-"""The manual's code runs, and its links lead somewhere."""
+"""The manual's code runs, its links lead somewhere, and it keeps up with the code."""
 
+import inspect
 import re
+import runpy
 from pathlib import Path
 
 import pytest
+
+import skfem_beams as sb
+from skfem_beams.analysis.runner import ANALYSES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
 
-def code_of(page):
-    return re.findall(r"^```python\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+def code_of(page, language="python"):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
 
 
 @pytest.mark.parametrize("page", list(filter(code_of, PAGES)), ids=lambda page: page.name)
@@ -29,3 +34,60 @@ def test_links(page):
         if anchor:
             headings = (page.parent / target).read_text("utf-8").lower().replace(" ", "-")
             assert f"#-{anchor}\n" in headings
+
+
+def test_the_readme_lists_every_page():
+    readme = PAGES[0].read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in readme] == []
+
+
+def test_the_tutorial_quotes_what_its_model_gives(tmp_path):
+    page, path = ROOT / "docs/tutorial.md", tmp_path / "beam.toml"
+    section, *rest, brace = code_of(page, "toml")
+
+    def run(*blocks):
+        path.write_text("\n".join(blocks), "utf-8")
+        results = sb.run(path)
+        assert not results.warnings
+        return results.analyses
+
+    assert run(section) == ()
+    static, modal, buckling = run(section, *rest)
+    middle = static.at("beam", 3)
+    quotes = [
+        f"= {-middle.My / 1e3:.0f} kN m",
+        f"sinks by {-middle.uz * 1e3:.1f} mm",
+        f"is {modal.frequencies[0]:.2f} Hz",
+        f"at {buckling.factors[0]:.2f} times",
+        f"rises to {run(section, *rest, brace)[2].factors[0]:.2f}.",
+    ]
+    assert [quote for quote in quotes if quote not in page.read_text("utf-8")] == []
+
+
+@pytest.mark.parametrize("name", ANALYSES)
+def test_every_key_of_an_analysis_is_in_the_manual(name):
+    """In its row of the table, or on the page that the row sends the reader to."""
+    result = inspect.signature(ANALYSES[name], eval_str=True).return_annotation
+    keys = list(inspect.signature(ANALYSES[name]).parameters)[1:]
+    for page, words in (("model-file.md", keys), ("results.md", result.keys)):
+        text = (ROOT / "docs" / page).read_text("utf-8")
+        (row,) = re.findall(rf"^\| \[?`{name}`.*", text, re.M)
+        for other in re.findall(r"\| see \[.*\]\((.*)\)", row):
+            row += (ROOT / "docs" / other).read_text("utf-8")
+        assert [word for word in words if not re.search(rf"`{word}\b", row)] == []
+
+
+def test_the_api_page_has_every_function_and_class():
+    page = runpy.run_path(str(ROOT / "scripts/api_page.py"))["api_reference"]()
+    names = [name for name in sb.__all__ if callable(getattr(sb, name))]
+    assert [name for name in names if f"### {name}\n" not in page] == []
+    assert "\nstatic(model, case=None, *, second_order=False," in page
+    assert "| `reverse_factors` | The same for the loads reversed" in page
+
+
+def test_the_validation_page_has_every_test_with_its_source_and_tolerance():
+    page = runpy.run_path(str(ROOT / "scripts/validation_page.py"))["validation_tables"]()
+    tests = "".join(path.read_text("utf-8") for path in ROOT.glob("tests/validation/test_*.py"))
+    assert len(re.findall(r"^\| (?!test \|)", page, re.M)) == tests.count("\ndef test_")
+    assert "| Narrow rectangle | 5 | Prandtl; Michell | closed form | 1e-6 |" in page
+    assert "Table 3 | published, recomputed | 2e-3 to 5e-3; 1e-5 |" in page

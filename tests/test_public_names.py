@@ -1,0 +1,68 @@
+"""The public names are a promise: a change to one must be made here too."""
+
+import subprocess
+import sys
+from importlib import import_module
+
+import pytest
+
+PUBLIC = {
+    "skfem_beams": """
+        LIMITS AnalysisError Anisotropic BeamError ElementLineThinWalled InputError Layup
+        Material MechanismError MeshFrame Model Orthotropic Ply Profile Section Strength
+        buckling compare contributions derivatives envelope flexibility force_method
+        fork_buckling fork_frequencies forms harmonic indeterminacy influence laminated modal
+        ritz run shapes signature static sweep transient
+    """,
+    "skfem_beams.analysis": """
+        BucklingResult ContributionsResult DerivativesResult EnvelopeResult FlexibilityResult
+        ForceMethodResult HarmonicResult IndeterminacyResult InfluenceResult ModalResult Mode
+        Results RitzResult SignatureResult StaticResult TransientResult buckling contributions
+        derivatives envelope flexibility force_method fork_buckling fork_frequencies harmonic
+        indeterminacy influence modal ritz run signature static transient
+    """,
+    "skfem_beams.cli": "main",
+    "skfem_beams.elements": """
+        ElementBeam ElementLineThinWalled MeshFrame Segments Shapes element_named element_names
+    """,
+    "skfem_beams.forms": """
+        flexure_load geometric_stiffness line_load load_height mass shear_stiffness stiffness
+        strain twist_load
+    """,
+    "skfem_beams.io": "Blade frame_from_mesh read_beamdyn read_history write_beamdyn write_vabs",
+    "skfem_beams.materials": """
+        Anisotropic AnyMaterial Layup Material Moduli Orthotropic Ply Profile Strength
+        check_material solid_material
+    """,
+    "skfem_beams.model": "Model",
+    "skfem_beams.sections": """
+        RESULTANTS UNKNOWNS Law Point Section Stresses flexure_load laminated shapes
+        shear_stiffness twist_load
+    """,
+    "skfem_beams.sections.laminated": "airfoil box channel i midline tube",
+    "skfem_beams.sections.shapes": """
+        angle box channel circle ellipse hat i lipped_channel lipped_zed mono_i rectangle tee
+        tube zed
+    """,
+    "skfem_beams.studies": "Comparison Table compare sweep",
+    "skfem_beams.theory": "BAR THEORIES Energy Loft Theory load_stiffness strain_of_motion",
+    "skfem_beams_classic": "ElementLineLinear ElementLineLinearReduced ElementLineStepped",
+    "skfem_beams_exact": """
+        Bar ElementLineExact Equation circular_arch from_hypothesis umansky_torsion
+    """,
+}
+
+
+@pytest.mark.parametrize("name", PUBLIC)
+def test_public_names(name):
+    module = import_module(name)
+    assert sorted(module.__all__) == sorted(PUBLIC[name].split())
+    assert [own for own in module.__all__ if not hasattr(module, own)] == []
+
+
+def test_importing_the_package_loads_no_pictures_files_units_or_plugins():
+    libraries = {"matplotlib", "meshio", "pint", "pydantic", "pyvista", "yaml"}
+    unwanted = libraries | {"skfem_beams_classic", "skfem_beams_exact"}
+    code = "import sys, skfem_beams; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert unwanted & set(loaded) == set()
