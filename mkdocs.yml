@@ -23,7 +23,7 @@ nav:
   - How to:
       - Model common details: how-to.md
       - Compare methods: comparing.md
-      - Make a report: report.md
+      - Use a starter, make a report: report.md
       - Add an element: new-element.md
   - Reference:
       - The model file: model-file.md

@@ -58,9 +58,9 @@ def _entry(name: str, value: Any) -> Iterator[str]:
         if text
     ]
     if rows:
-        yield "\n".join(["| member | meaning |", "|---|---|", *rows])
+        yield "\n".join(["| attribute | meaning |", "|---|---|", *rows])
     if others := [f"`{call}`" for call, text in members if not text]:
-        yield f"{'Also' if rows else 'Members'}: {', '.join(others)}."
+        yield f"{'Also' if rows else 'Attributes'}: {', '.join(others)}."
 
 
 def _is_ours(kind: type) -> bool:

@@ -64,7 +64,9 @@ def package() -> None:
         builder.install("build")
         builder.call("python", "-m", "build", "--quiet", "--outdir", built, ROOT)
         sources = [path.as_uri() for path in sorted(built.glob("skfem_beams-*"))]
-        for number, source in enumerate([*sources, f"git+{ROOT.as_uri()}"]):
+        # Older versions of pip refuse a git URL that names no host.
+        sources.append(ROOT.as_uri().replace("file:///", "git+file://localhost/"))
+        for number, source in enumerate(sources):
             user = Environment(outside / f"user{number}", outside)
             for extra in ("", "[all]"):
                 user.install("--no-compile", f"skfem-beams{extra} @ {source}")
