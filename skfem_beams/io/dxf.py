@@ -1,6 +1,7 @@
 """The curves of a DXF drawing, as dense polylines."""
 
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from io import StringIO
 from pathlib import Path
@@ -11,7 +12,7 @@ import numpy as np
 from ..errors import BeamError, InputError, needed
 from ..numerics import Array
 from ..sections.drawing import FACETS_PER_QUARTER
-from .files import decoded, read_bytes
+from .files import read_bytes, trimmed_lines
 
 _MAX_NESTING = 16
 _UNREADABLE = ("REGION", "3DSOLID", "BODY", "MLINE")
@@ -23,9 +24,7 @@ def read_curves(path: Path) -> list[tuple[str, Array]]:
     logging.getLogger("ezdxf").addHandler(logging.NullHandler())
     try:
         binary = data.startswith(b"AutoCAD Binary DXF")
-        drawing = (
-            ezdxf.readfile(path) if binary else ezdxf.read(StringIO(decoded(data).lstrip("\n")))
-        )
+        drawing = ezdxf.readfile(path) if binary else ezdxf.read(StringIO(_plain(data)))
         hidden = {own.dxf.name.lower() for own in drawing.layers if own.is_off() or own.is_frozen()}
         curves = list(_curves(drawing.modelspace(), "0", hidden | {"defpoints"}, 0))
     except BeamError:
@@ -40,6 +39,16 @@ def read_curves(path: Path) -> list[tuple[str, Array]]:
     if np.ptp(points[:, 2]) > 1e-6 * np.ptp(points, axis=0).max():
         raise InputError("the drawing is not flat; draw the section in the XY plane")
     return [(ezdxf.decode_dxf_unicode(layer), own[:, :2]) for layer, own in curves]
+
+
+def _plain(data: bytes) -> str:
+    """Pairs of lines, a code and a value, with the keywords in capitals as ezdxf needs them."""
+    declared = re.search(rb"\$DWGCODEPAGE\s+3\s+ANSI_(\d{3,4})", data, re.IGNORECASE)
+    lines = trimmed_lines(data, int(declared[1]) if declared else None)
+    for n in range(1, len(lines), 2):
+        if lines[n - 1] in ("0", "9") or lines[n - 2] in ("SECTION", "TABLE"):
+            lines[n] = lines[n].upper()
+    return "\n".join([*lines, ""])
 
 
 def _curves(

@@ -3,8 +3,11 @@
 import codecs
 import math
 import os
+import re
 import secrets
-from collections.abc import Callable, Iterable
+import unicodedata
+from collections.abc import Callable, Container, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import InputError
@@ -15,6 +18,13 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# cp1252 with its five gaps filled, so that a name in another code page keeps its bytes.
+_WESTERN = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
+_CODE_PAGES = (*range(1250, 1259), 874, 932, 936, 949, 950)
+# Numbers parted by spaces, of which one has a comma inside it.
+_DECIMAL_COMMA = re.compile(
+    r"\s*(?:(?:[-+\deEdD]+\s+)+[-+]?\d+,\d|[-+]?\d+,\d[-+\deEdD]*\s+[-+\d])"
 )
 
 
@@ -35,19 +45,39 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decoded(data: bytes) -> str:
-    """UTF-8, UTF-16 or else the Western Windows code page, with any line ends."""
-    encodings = [name for mark, name in _MARKS if data.startswith(mark)][:1]
-    if not encodings and b"\0" in data[:2]:
-        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
-    for encoding in encodings or ["utf-8-sig", "cp1252"]:
-        try:
+def decoded(data: bytes, code_page: int | None = None) -> str:
+    """UTF-8, UTF-16, or else the Windows code page given or the Western one; any line ends."""
+    wide = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not wide and b"\0" in data[:2]:
+        wide = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    declared = [f"cp{code_page}"] if code_page in _CODE_PAGES else []
+    for encoding in wide or ["utf-8-sig", *declared]:
+        with suppress(UnicodeError):
             text = data.decode(encoding)
-        except UnicodeError:
-            continue
-        if "\0" not in text:
-            return text.replace("\r\n", "\n").replace("\r", "\n")
-    raise InputError("this is not a text file in a known encoding; save it as UTF-8")
+            break
+    else:
+        text = "" if wide else data.decode("latin-1").translate(_WESTERN)
+    if not text or "\0" in text:
+        raise InputError("this is not a text file in a known encoding; save it as UTF-8")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def trimmed_lines(data: bytes, code_page: int | None = None) -> list[str]:
+    return [line.strip() for line in decoded(data, code_page).strip().split("\n")]
+
+
+def folded(name: object) -> str:
+    """A name without what people do not count as a difference: case, spaces, Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split())
+
+
+def matching(found: str, names: Container[str]) -> str | None:
+    """Which of the folded `names` a name in a file is, whichever code page the file was in."""
+    readings = [found]
+    if not found.isascii() and set(found) <= set(_WESTERN):
+        data = bytes(map(_WESTERN.index, found))
+        readings += (data.decode(f"cp{page}", "replace") for page in _CODE_PAGES)
+    return next((name for name in map(folded, readings) if name in names), None)
 
 
 def refuse_inputs(path: Path, inputs: Iterable[Path]) -> Path:
@@ -85,9 +115,11 @@ class Numbers:
         while len(found) < count:
             if self._next >= len(self._lines):
                 raise InputError(f"the file ends at line {self._next}, before {what}")
-            words = self._lines[self._next].partition("!")[0].replace(",", " ").split()
+            line = self._lines[self._next].partition("!")[0]
             self._next += 1
-            for word in words[: (most or count) - len(found)]:
+            if "." not in line and _DECIMAL_COMMA.match(line):
+                raise self.fault("commas part numbers here; write decimals with a point")
+            for word in line.replace(",", " ").split()[: (most or count) - len(found)]:
                 if (number := _number(word)) is None:
                     raise self.fault(f"expected {what}, but found {word[:30]!r}")
                 found.append(number)

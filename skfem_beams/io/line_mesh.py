@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, located, unknown
+from .files import folded, matching
 from .meshes import groups_of, read_mesh
 
 
@@ -30,15 +31,20 @@ def frame_from_mesh(mesh: Any, /, group: str | None = None, **member_keys: Any) 
     if not all(0 <= node < len(points) for line in lines for node in line):
         raise InputError("a line refers to a point that the mesh does not have")
     groups = groups_of(mesh, blocks)
-    if group is not None and str(group) not in groups:
-        raise unknown("group", group, groups)
     names = np.full(len(lines), None)
-    for name in groups if group is None else [str(group)]:
-        names[groups[name]] = name
+    if group is None:
+        for name, inside in groups.items():
+            names[inside] = name
+    else:
+        alike = [name for name in groups if matching(name, [folded(group)])]
+        if not alike:
+            raise unknown("group", group, groups)
+        for name in [str(group)] if str(group) in groups else alike:
+            names[groups[name]] = str(group)
 
     nodes: dict[str, list[float]] = {}
     members = []
-    for number in range(len(lines)) if group is None else np.flatnonzero(groups[str(group)]):
+    for number in range(len(lines)) if group is None else np.flatnonzero(names == str(group)):
         start, end, *middle = lines[number]
         own = {"name": f"line{number + 1}", "group": names[number]}
         if middle:

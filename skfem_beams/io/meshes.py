@@ -1,11 +1,9 @@
 """Reading any mesh through meshio, with its named groups of cells."""
 
 import re
-from collections.abc import Callable
 from contextlib import redirect_stderr, redirect_stdout
 from io import StringIO
 from itertools import count
-from locale import getpreferredencoding
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -14,11 +12,16 @@ import numpy as np
 
 from ..errors import InputError
 from ..numerics import Array
-from .files import decoded, read_bytes
+from .files import decoded, read_bytes, trimmed_lines
 
 # meshio knows few of Abaqus's many names for each kind of cell.
 _ABAQUS_CELLS = {"3": "CPS3", "4": "CPS4", "6": "CPE6", "8": "S8R"}
 _ABAQUS_PLANE = re.compile(r"(?:CPS|CPEG?|CAX|DC2D|WARP2D|M3D|DS)([3468])[A-Z]*")
+_GMSH_KEYWORDS = {
+    (keyword := start + name).lower(): keyword
+    for name in ("MeshFormat", "PhysicalNames", "Entities", "Nodes", "Elements")
+    for start in ("$", "$End")
+}
 _LABELS = (
     "gmsh:physical",
     "material",
@@ -38,7 +41,9 @@ def read_mesh(path: Path) -> Any:
         raise InputError(
             f"{suffix or 'this'} is not a known kind of file; use .dxf, .msh, .vtu or .inp"
         )
-    clean: dict[str, Callable[[bytes], bytes]] = {".inp": _plain_abaqus, ".msh": _plain_gmsh}
+    clean = {".msh": _plain_gmsh, ".vtk": _plain_vtk, ".vtu": _plain_vtu}
+    # From a path, meshio would read Abaqus names in the encoding of the locale.
+    source: Path | StringIO = StringIO(_plain_abaqus(data)) if suffix == ".inp" else path
     # meshio prints its complaints and then exits the interpreter.
     with (
         TemporaryDirectory() as folder,
@@ -46,10 +51,10 @@ def read_mesh(path: Path) -> Any:
         redirect_stderr(StringIO()),
     ):
         if suffix in clean:
-            path = Path(folder, "mesh" + suffix)
-            path.write_bytes(clean[suffix](data))
+            source = Path(folder, "mesh" + suffix)
+            source.write_bytes(clean[suffix](data))
         try:
-            return meshio.read(path, "gmsh" if suffix == ".msh" else None)
+            return meshio.read(source, {".msh": "gmsh", ".inp": "abaqus"}.get(suffix))
         except (Exception, SystemExit) as error:
             cause = said.getvalue().strip() if isinstance(error, SystemExit) else repr(error)
             detail = f" ({cause[:120]})" if cause else ""
@@ -92,16 +97,28 @@ def groups_of(mesh: Any, blocks: list[int]) -> dict[str, Array]:
 def _plain_gmsh(data: bytes) -> bytes:
     if re.match(rb"\$MeshFormat\s+[\d.]+ 1 ", data):  # binary
         return data
-    lines = [line.strip() for line in decoded(data).splitlines() if line.strip()]
+    lines = [_GMSH_KEYWORDS.get(line.lower(), line) for line in trimmed_lines(data) if line]
     if lines and not lines[-1].startswith("$End"):
         raise InputError("not a complete gmsh file: it does not close its last section")
     return "\n".join([*lines, ""]).encode()
 
 
-def _plain_abaqus(data: bytes) -> bytes:
+def _plain_vtk(data: bytes) -> bytes:
+    if re.match(rb"(?:.*\n){2}\s*BINARY", data, re.IGNORECASE):
+        return data
+    return "\n".join([*trimmed_lines(data), ""]).encode()
+
+
+def _plain_vtu(data: bytes) -> bytes:
+    if b"<AppendedData" in data or re.match(rb"<\?xml[^>]*encoding=.(?!(?i:utf))", data):
+        return data
+    return re.sub(r"\A\s*<\?xml[^>]*>", "", decoded(data)).encode()
+
+
+def _plain_abaqus(data: bytes) -> str:
     """The nodes, elements and element sets, in the one spelling that meshio reads rightly."""
     lines, kept, blocks = [], False, count()
-    for line in map(str.strip, decoded(data).splitlines()):
+    for line in trimmed_lines(data):
         if not line or line.startswith("**"):
             continue
         if line.startswith("*"):
@@ -126,4 +143,4 @@ def _plain_abaqus(data: bytes) -> bytes:
                 line += f", ELSET={name}" + ", GENERATE" * ("GENERATE" in given)
         if kept:
             lines.append(line)
-    return "\n".join([*lines, ""]).encode(getpreferredencoding(), "replace")
+    return "\n".join([*lines, ""])

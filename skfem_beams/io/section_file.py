@@ -15,6 +15,7 @@ from ..sections.cells import CellBlock, Cells
 from ..sections.contours import Contour, regions_from_curves
 from ..sections.solid import Drawn, Meshed
 from .dxf import read_curves
+from .files import folded, matching
 from .meshes import groups_of, read_mesh
 from .vabs import SUFFIXES as VABS
 from .vabs import read_vabs
@@ -33,7 +34,7 @@ def read_section(
 ) -> Section:
     given = material if isinstance(material, Mapping) else {ANY_OTHER: material}
     materials = {
-        _folded(name): solid_material(own) for name, own in given.items() if own is not None
+        folded(name): solid_material(own) for name, own in given.items() if own is not None
     }
     with located(path):
         scale = positive("scale", scale)
@@ -60,15 +61,10 @@ def read_section(
         return Section(Meshed(cells=Cells.checked(points, cells, materials.values()), rtol=rtol))
 
 
-def _folded(name: object) -> str:
-    return str(name).strip().casefold()
-
-
 def _of_layer(layer: str, materials: Mapping[str, AnyMaterial]) -> AnyMaterial:
-    for name in (_folded(layer), ANY_OTHER):
-        if name in materials:
-            return materials[name]
-    raise _unnamed(f"layer {layer!r}", materials)
+    if (name := matching(layer, materials) or ANY_OTHER) not in materials:
+        raise _unnamed(f"layer {layer!r}", materials)
+    return materials[name]
 
 
 def _unnamed(what: str, names: Iterable[str]) -> InputError:
@@ -91,10 +87,10 @@ def _surface_blocks(mesh: Any) -> list[int]:
 def _labels(groups: Mapping[str, Array], count: int, names: list[str]) -> Array:
     labels = np.full(count, -1)
     for group, inside in groups.items():
-        if _folded(group) in names:
-            if (labels[inside] >= 0).any():
+        if (name := matching(group, names)) is not None:
+            if not np.isin(labels[inside], (-1, names.index(name))).all():
                 raise InputError(f"cells of group {group!r} are also in another material's group")
-            labels[inside] = names.index(_folded(group))
+            labels[inside] = names.index(name)
     if ANY_OTHER in names:
         labels[labels < 0] = names.index(ANY_OTHER)
     for cell in np.flatnonzero(labels < 0):

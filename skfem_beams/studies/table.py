@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
@@ -11,6 +12,9 @@ from typing import Any
 
 from ..errors import InputError, unknown
 from ..io.files import write_atomically
+
+# In some locales a spreadsheet starts a new cell at a semicolon or a tab.
+_FORMULA = re.compile(r"(?:\A|(?<=[;\t\r\n]))(?=[\s\"]*[=+@-])")
 
 
 @dataclass(frozen=True)
@@ -55,5 +59,5 @@ class Table:
 def _cell(value: Any) -> Any:
     """A spreadsheet would run text that starts like a formula."""
     if isinstance(value, list | tuple | dict):
-        return json.dumps(value)
-    return f"'{value}" if isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@") else value
+        value = json.dumps(value)
+    return _FORMULA.sub("'", value) if isinstance(value, str) else value
