@@ -104,6 +104,11 @@ class Result:
     def __repr__(self) -> str:
         return f"<{self.type} result with {', '.join(self.keys)}>"
 
+    def _repr_html_(self) -> str:
+        from ..view.notebook import result_html
+
+        return result_html(self)
+
 
 def plain(value: Any) -> Any:
     """Nested results as dicts, lists and numbers."""

@@ -71,6 +71,17 @@ class Results:
 
         return save_results(self, Path(folder))
 
+    def report(self, path: str | PathLike[str]) -> Path:
+        """Write the model, the tables and the pictures as one HTML page. Returns its path."""
+        from ..view.report import write_report
+
+        return write_report(self, Path(path))
+
+    def _repr_html_(self) -> str:
+        from ..view.notebook import results_html
+
+        return results_html(self)
+
 
 def section_dict(section: Section) -> dict[str, Any]:
     return plain(section.constants) | {"error_estimate": section.error_estimate}

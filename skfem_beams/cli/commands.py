@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..analysis import run
+from ..analysis import Results, run
 from ..analysis.runner import section_dict
 from ..errors import BeamError, InputError, located
 from ..io.files import refuse_inputs, write_atomically
@@ -20,7 +20,7 @@ from ..materials import Material
 from ..sections import Section
 from ..sections.composite.source import Composite
 from ..sections.section import METHODS
-from . import studies
+from . import examples, studies
 from .terminal import can_draw, progress_shown, say
 
 
@@ -80,6 +80,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--out", metavar="DIR", type=Path, help="write files and pictures there"
         )
+    examples.add_command(commands)
     return parser
 
 
@@ -94,13 +95,18 @@ def _run(options: argparse.Namespace) -> None:
         print_results(results)
         say("warning", *results.warnings)
     if options.out:
-        with progress_shown():
-            paths = results.save(options.out)
-            if can_draw():
-                from ..view.album import save_pictures
+        _write_results(results, options.out)
 
-                paths += save_pictures(results, options.out)
-        say("note", f"wrote {len(paths)} files to {options.out}")
+
+def _write_results(results: Results, folder: Path) -> None:
+    from ..view.album import draw_pictures, missing, save_pictures
+    from ..view.report import write_report
+
+    with progress_shown():
+        paths, pictures = results.save(folder), draw_pictures(results)
+        paths += save_pictures(results, pictures, folder)
+        paths.append(write_report(results, folder / "report.html", pictures))
+    say("note", *missing(pictures), f"wrote {len(paths)} files to {folder}; open {paths[-1]}")
 
 
 def _section(options: argparse.Namespace) -> None:

@@ -358,6 +358,11 @@ class Section:
     def __repr__(self) -> str:
         return f"<Section from {self.source.description}>"
 
+    def _repr_html_(self) -> str:
+        from ..view.notebook import section_html
+
+        return section_html(self)
+
     @cached_property
     def _beam_constants(self) -> Constants:
         return beam_constants(self.source)

@@ -55,6 +55,11 @@ class Table:
         text = self.to_csv() if suffix == ".csv" else self.to_json()
         return write_atomically(Path(path), lambda draft: draft.write_bytes(text.encode()))
 
+    def _repr_html_(self) -> str:
+        from ..view.notebook import rows_html
+
+        return rows_html(self.columns, self.rows)
+
 
 def _cell(value: Any) -> Any:
     """A spreadsheet would run text that starts like a formula."""

@@ -25,7 +25,7 @@ def new_figure(size: tuple[float, float]) -> Any:
 def new_axes(ax: Any, title: str, size: tuple[float, float] = (8, 5)) -> Any:
     """`ax`, or else new axes, with equal scales."""
     ax = ax or new_figure(size).add_subplot()
-    ax.set_title(title, loc="left", fontsize=11, parse_math=False)
+    ax.set_title(title, loc="left", fontsize=13, parse_math=False)
     ax.set_aspect("equal", adjustable="datalim")
     return ax
 
@@ -69,7 +69,12 @@ class Canvas:
     def label(
         self, point: Array, text: str, shift: tuple[float, float] = (5, 5), **style: Any
     ) -> None:
-        style = {"fontsize": 8, "color": INK, "parse_math": False, "annotation_clip": False} | style
+        style = {
+            "fontsize": 11,
+            "color": INK,
+            "parse_math": False,
+            "annotation_clip": False,
+        } | style
         self.ax.annotate(text, point @ self.plane, shift, textcoords="offset points", **style)
 
     def arrows(self, tips: Array, vectors: Array, colour: str, width: float = 0.003) -> None:
@@ -97,7 +102,7 @@ class Canvas:
             if np.linalg.norm(direction) > 0.1:
                 style = {"arrowprops": line, "ha": "center", "va": "center", "color": "grey"}
                 self.ax.annotate(
-                    name, corner, corner + 28 * direction, fontsize=7, **place, **style
+                    name, corner, corner + 28 * direction, fontsize=9, **place, **style
                 )
 
 

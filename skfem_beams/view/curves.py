@@ -12,10 +12,15 @@ from ..numerics import Array
 from ..sections.waves import WaveModes, Waves
 from .canvas import BLUE, FAINT, INK, RED, new_figure
 
+_UNITS = {"displacements": ("u", "r"), "forces": ("MT", "NVF")}
+"""Only quantities of one unit share a picture. These are their initials, in order of choice."""
+_MAX_CURVES = 4
+_MAX_NODE_NAMES = 16
+
 
 def curve_axes(ax: Any, title: str, x: str, y: str, **scales: str) -> Any:
-    ax = ax or new_figure((7.5, 4.8)).add_subplot()
-    ax.set_title(title, loc="left", fontsize=11, parse_math=False)
+    ax = ax or new_figure((6.8, 4.4)).add_subplot()
+    ax.set_title(title, loc="left", fontsize=13, parse_math=False)
     ax.set_xlabel(x, parse_math=False)
     ax.set_ylabel(y, parse_math=False)
     ax.set(**scales)
@@ -96,34 +101,44 @@ def plot_influence(result: InfluenceResult, ax: Any = None) -> Any:
     ax.plot(result.positions, result.values, color=BLUE)
     ax.fill_between(result.positions, result.values, color=BLUE, alpha=0.15)
     ax.plot(result.route.starts, 0 * result.route.starts, "|-", color=INK, lw=0.8)
+    route = result.route
+    if len(route.starts) <= _MAX_NODE_NAMES:
+        ends = route.frame.ends[route.members]
+        ends = np.where(route.backwards[:, None], ends[:, ::-1], ends)
+        names = [route.frame.joint_names[joint] for joint in (ends[0, 0], *ends[:, 1])]
+        ax.secondary_xaxis("top").set_xticks(route.starts, names, parse_math=False)
     return ax.figure
 
 
 def plot_records(
     x: Array, records: Record, show: Any, along: str, what: str, ax: Any = None, **scales: str
 ) -> Any:
-    if isinstance(show, str) and show in ("displacements", "forces"):
-        kind = {label: label.rpartition(".")[2] for label in records}
-        # Only quantities of one unit share a picture.
-        units = ("u", "r") if show == "displacements" else ("MT", "NVF")
-        groups = (
-            [label for label in records if kind[label][0] in unit and records[label].any()]
-            for unit in units
-        )
-        labels = sorted(
-            next((own for own in groups if own), []), key=lambda own: -np.abs(records[own]).max()
-        )[:4]
-        labels = [
-            own
-            for own in labels
-            if np.abs(records[own]).max() > 1e-6 * np.abs(records[labels[0]]).max()
-        ]
+    if isinstance(show, str) and show in _UNITS:
+        labels = _telling(records, _UNITS[show])
     else:
         labels = [show] if isinstance(show, str) else list(show)
     ax = curve_axes(
         ax, show if isinstance(show, str) else "", along, what, **(scales if labels else {})
     )
     lines = [ax.plot(x, records[label], lw=1.2)[0] for label in labels]
-    for text in ax.legend(lines, labels, fontsize=8).texts if labels else ():
+    below = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.16), "ncols": 2, "frameon": False}
+    for text in ax.legend(lines, labels, **below).texts if labels else ():
         text.set_parse_math(False)
     return ax.figure
+
+
+def _telling(records: Record, units: tuple[str, ...]) -> list[str]:
+    """The largest records, without those that would only hide one another."""
+    sizes = {label: np.abs(values).max() for label, values in records.items()}
+    groups = (
+        [label for label in records if label.rpartition(".")[2][0] in initials and sizes[label]]
+        for initials in units
+    )
+    labels = sorted(next(filter(None, groups), []), key=lambda label: -sizes[label])
+    chosen = labels[:1]
+    for label in labels[1:]:
+        if len(chosen) == _MAX_CURVES or sizes[label] < 1e-6 * sizes[chosen[0]]:
+            break
+        if all(np.abs(records[label] - records[own]).max() > 0.1 * sizes[own] for own in chosen):
+            chosen.append(label)
+    return chosen

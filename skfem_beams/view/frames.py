@@ -32,22 +32,15 @@ def plot_model(model: Model, case: Case, **options: Any) -> Any:
     to_global = np.concatenate([np.tile(np.eye(3), (len(hubs), 1, 1)), axes])
     forces, moments = (apply(to_global, loading.point[:, part]) for part in (slice(3), slice(3, 6)))
 
-    tips, lines = [np.zeros((0, 3))], [np.zeros((0, 3))]
-    for batch in system.batches:
-        within = (np.arange(count := 8 if len(division.member) < 20 else 3) + 0.5) / count
-        shares = division.shares(batch.elements, within)
-        axes, points = frame.lines.at(division.member[batch.elements, None], shares)
-        load = batch.segments.rule.interpolation(within) @ loading.line[batch.points, :3]
-        tips.append(points.reshape(-1, 3))
-        lines.append(apply(axes, load).reshape(-1, 3))
+    tips, lines = _line_loads(loading)
     arrows = [
         (places, 0.14 * _relative(forces), RED, 0.004),
-        (np.concatenate(tips), 0.06 * _relative(np.concatenate(lines)), RED, 0.002),
+        (tips, 0.06 * _relative(lines), RED, 0.002),
     ]
     shown = np.vstack(
         [_outlines(frame).reshape(-1, 3), *(at - frame.size * v for at, v, *_ in arrows)]
     )
-    canvas = Canvas(shown, "model" if case is None else f"model, case {case}", **options)
+    canvas = Canvas(shown, "model, all loads" if case is None else f"model, case {case}", **options)
     _draw_members(canvas, frame, INK, 1.6)
     for at, vectors, colour, width in arrows:
         if (acting := np.linalg.norm(vectors, axis=1) > 1e-4).any():
@@ -57,7 +50,7 @@ def plot_model(model: Model, case: Case, **options: Any) -> Any:
     _draw_supports(canvas, model)
     for name, point in zip(frame.joint_names, frame.points, strict=True):
         if len(frame.points) <= _MAX_LABELS:
-            canvas.label(point, name)
+            canvas.label(point, name, (9, -16))  # loads mostly come from above
     return canvas.figure
 
 
@@ -68,14 +61,15 @@ def plot_deformation(
     if not frame.names:
         raise InputError("the model has no members to show")
     if isinstance(shape, StaticResult) and show in MEMBER_FORCES:
-        return _diagram(shape.model, [shape.members], show, show, **options)
+        return _diagram(shape.model, [shape.members], show, _of_case(show, shape), **options)
     if show not in ("shape", "solid"):
         raise unknown(
             "picture", show, ["shape", "solid", *MEMBER_FORCES * isinstance(shape, StaticResult)]
         )
     sweeps = list(over_sections(shape)) if show == "solid" else [along_axes(shape)]
     scale = scale_of(shape, sweeps) if scale is None else finite("scale", scale)
-    title = f"{shape.title}: {shape.kind}" if isinstance(shape, Mode) else f"deformed, × {scale:g}"
+    deformed = _of_case(f"deformed × {scale:g}", shape)
+    title = f"{shape.title}: {shape.kind}" if isinstance(shape, Mode) else deformed
     moved = [sweep.points + scale * sweep.displacement for sweep in sweeps]
     shown = np.vstack([part.reshape(-1, 3) for part in (*moved, _outlines(frame))])
     canvas = Canvas(shown, title, **options)
@@ -118,17 +112,16 @@ def plot_contributions(result: ContributionsResult, show: str, **options: Any) -
         paths := _outlines(frame), f"parts of {result.label} = {result.total:.4g}", **options
     )
     largest = np.abs(parts).max() or 1.0
-    _draw_members(canvas, frame, FAINT, 0.8)
-    widths = (1 + 7 * np.abs(parts) / largest) / (1 + 2 * (len(parts) > 200))
+    widths = (1.5 + 7 * np.abs(parts) / largest) / (1 + 2 * (len(parts) > 200))
+    canvas.lines(paths, color=INK, linewidths=widths + 0.7)  # a small part is nearly white
     lines = canvas.lines(
         paths, array=parts, cmap="coolwarm", clim=(-largest, largest), linewidths=widths
     )
     canvas.ax.figure.colorbar(lines, ax=canvas.ax, label="part of the displacement", shrink=0.8)
     for member in np.argsort(-np.abs(parts))[:8] if result.total else ():
         if abs(share := parts[member] / result.total) >= 0.01:
-            canvas.label(
-                frame.lines.at(member, np.array(0.5))[1], f"{frame.names[member]}: {share:.0%}"
-            )
+            middle = frame.lines.at(member, np.array(0.5))[1]
+            canvas.label(middle, f"{frame.names[member]}: {share:.0%}", (8, 8))
     _draw_supports(canvas, result.model)
     return canvas.figure
 
@@ -162,21 +155,44 @@ def _diagram(
     extremes = [
         (v[i], top[i])
         for v, top in zip(values, tops, strict=True)
-        for i in {v.argmin(), v.argmax()}
+        for i in ({v.argmin(), v.argmax()} if np.ptp(v) > 1e-4 * largest else {len(v) // 2})
     ]
     labelled = np.full((1, 2), np.inf)
     for value, point in sorted(extremes, key=lambda extreme: -abs(extreme[0]))[:_MAX_LABELS]:
         gaps = np.abs(labelled - point @ canvas.plane) / canvas.size
-        apart = (gaps > [0.1, 0.03]).any(axis=1).all()
+        apart = (gaps > [0.12, 0.04]).any(axis=1).all()
         if apart and abs(value) > 0.02 * largest:
             canvas.label(
                 point,
-                f"{float(f'{value:.4g}'):.7g}",
+                f"{float(f'{value:.4g}'):.7g}".replace("-", "−"),
                 (3, 3),
-                bbox={"fc": "w", "ec": "none", "alpha": 0.7, "pad": 1},
+                bbox={"fc": "w", "ec": "none", "alpha": 0.8, "pad": 1},
             )
             labelled = np.vstack([labelled, point @ canvas.plane])
     return canvas.figure
+
+
+def _line_loads(loading: Loading) -> tuple[Array, Array]:
+    """Points, and the load at each. They are evenly spaced, however a member is divided."""
+    frame, division = loading.system.frame, loading.system.division
+    count = 120 if len(division.member) < 200 else 3
+    edges, within = np.arange(count + 1) / count, (np.arange(count) + 0.5) / count
+    arrows = np.maximum(np.round(20 * frame.lines.length / frame.size), 3)
+    tips, vectors = [np.zeros((0, 3))], [np.zeros((0, 3))]
+    for batch in loading.system.batches:
+        members = division.member[batch.elements, None]
+        kept = np.diff(np.round(arrows[members] * division.shares(batch.elements, edges))) > 0
+        kept[~kept.any(axis=1), count // 2] = True  # a short load must show too
+        axes, points = frame.lines.at(members, division.shares(batch.elements, within))
+        load = batch.segments.rule.interpolation(within) @ loading.line[batch.points, :3]
+        tips.append(points[kept])
+        vectors.append(apply(axes, load)[kept])
+    return np.concatenate(tips), np.concatenate(vectors)
+
+
+def _of_case(title: str, shape: Deformation) -> str:
+    case = getattr(shape, "case", None)
+    return f"{title}, case {case}" if isinstance(case, str) else title
 
 
 def _outlines(frame: Frame) -> Array:

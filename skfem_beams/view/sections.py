@@ -52,7 +52,7 @@ def plot_section(section: Section, show: str, ax: Any = None, title: str | None 
     mass_centre = section.constants.get("mass_centre", section.centroid)
     if np.linalg.norm(mass_centre - section.centroid) > 1e-3 * section.law.radius:
         ax.plot(*mass_centre, "x", color=INK, ms=7, label="mass centre")
-    ax.legend(fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.11), ncols=3, frameon=False)
+    ax.legend(fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=3, frameon=False)
     return ax.figure
 
 
@@ -75,7 +75,7 @@ def _fibres(ax: Any, section: Section, cells: Any) -> None:
         array=angles[mesh.labels], cmap="coolwarm", clim=(-90, 90), facecolor=None, edgecolor="face"
     )
     ax.figure.colorbar(
-        cells, ax=ax, label="ply angle; arrows: the fibre as it comes towards you", shrink=0.85
+        cells, ax=ax, label="ply angle; arrows show the fibre\nas it comes towards you", shrink=0.85
     )
 
     spacing = np.ptp(fields.points, axis=0).max() / 14
@@ -97,7 +97,7 @@ def _fibres(ax: Any, section: Section, cells: Any) -> None:
 
 
 def _section_axes(ax: Any, title: str) -> Any:
-    ax = new_axes(ax, title, (6, 5.5))
+    ax = new_axes(ax, title, (5, 4.6))
     ax.set(xlabel="y", ylabel="z")
     ax.use_sticky_edges = False
     return ax

@@ -15,6 +15,8 @@ from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import skfem_beams as sb
+from skfem_beams.analysis.records import Record
+from skfem_beams.view.curves import plot_records
 
 
 @pytest.fixture(autouse=True)
@@ -43,7 +45,7 @@ def test_section_pictures_mark_the_centres(section):
 def test_a_moment_is_drawn_on_the_side_that_it_stretches():
     loads = [{"member": "m", "line_force": [0, 0, -8]}]
     axes = sb.static(beam(constants(), 3, FORKS, loads)).plot("My").axes[0]
-    (label,) = (text for text in axes.texts if text.get_text() == "-9")
+    (label,) = (text for text in axes.texts if text.get_text() == "−9")
     assert label.xy[0] == pytest.approx(1.5)
     assert label.xy[1] < 0
 
@@ -74,3 +76,29 @@ def test_fibre_arrows_show_the_sign_of_a_ply(angle):
     arrows = tube.plot("plies").axes[0].collections[-1]
     clockwise = arrows.Y * arrows.U - arrows.X * arrows.V
     assert (np.sign(clockwise) == np.sign(angle)).all()
+
+
+def test_a_uniform_load_has_evenly_spaced_arrows_beside_a_point_load():
+    loads = [
+        {"member": "m", "line_force": [0, 0, -1]},
+        {"member": "m", "position": 8, "force": [0, 0, -1]},
+    ]
+    arrows = beam(constants(), 10, FORKS, loads).plot().axes[0].collections[2]
+    close(np.diff(np.sort(arrows.X)), 0.5, 0.35)
+
+
+def test_records_that_would_hide_one_another_are_drawn_once():
+    wave = np.sin(times := np.linspace(0, 6, 50))
+    records = Record(["A.ux", "B.ux", "B.uz", "B.ry"], [wave, 0.99 * wave, 0.1 * wave, 9 * wave])
+    axes = plot_records(times, records, "displacements", "time", "value").axes[0]
+    assert [text.get_text() for text in axes.get_legend().texts] == ["A.ux", "B.uz"]
+
+
+def test_an_influence_line_names_its_nodes_in_the_order_of_the_path():
+    model = sb.Model(
+        nodes={name: [x, 0, 0] for x, name in enumerate("ABC")},
+        members=[{"nodes": list(ends), "section": constants()} for ends in ("AB", "BC")],
+        supports=CANTILEVER,
+    )
+    axes = sb.influence(model, quantity="uz", node="C", path=["B-C", "A-B"]).plot().axes[0]
+    assert [label.get_text() for label in axes.child_axes[0].get_xticklabels()] == ["C", "B", "A"]

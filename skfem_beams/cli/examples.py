@@ -1,0 +1,51 @@
+"""The `example` command, which gives a model to start from."""
+
+import argparse
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, unknown
+from .terminal import say
+
+
+def add_command(commands: Any) -> None:
+    example = commands.add_parser("example", help="write a model file to start from")
+    example.add_argument("name", metavar="NAME", nargs="?", help="leave it out for a list")
+    example.add_argument(
+        "--out", metavar="DIR", type=Path, default=Path(), help="default: the current folder"
+    )
+    example.set_defaults(command=_example)
+
+
+def starters() -> dict[str, str]:
+    """The text of each starter, by name. Its first line is a comment that says what it is."""
+    found = (files(__package__) / "starters").iterdir()
+    return {
+        file.name.removesuffix(".toml"): file.read_text("utf-8")
+        for file in sorted(found, key=lambda file: file.name)
+        if file.name.endswith(".toml")
+    }
+
+
+def _example(options: argparse.Namespace) -> None:
+    texts = starters()
+    if options.name is None:
+        for name, text in texts.items():
+            print(f"{name:16}{text.splitlines()[0].removeprefix('# ')}")
+        return
+    if options.name not in texts:
+        raise unknown("example", options.name, texts)
+    _write_new(path := options.out / f"{options.name}.toml", texts[options.name])
+    say("note", f"wrote {path}; give it to skfem-beams run, with --out DIR for a report")
+
+
+def _write_new(path: Path, text: str) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("x", encoding="utf-8") as file:
+            file.write(text)
+    except FileExistsError as error:
+        raise InputError(f"{error.filename} exists already; move it, or give --out DIR") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror}") from None

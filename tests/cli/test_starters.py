@@ -1,0 +1,70 @@
+"""Each starter meets the hand estimate that its first lines give."""
+
+import tomllib
+
+import pytest
+from building import close
+
+import skfem_beams as sb
+from skfem_beams.cli import main
+
+
+@pytest.fixture
+def analyses(tmp_path):
+    def of(name):
+        assert main(["example", name, "--out", str(tmp_path / "new")]) == 0
+        results = sb.run(tmp_path / "new" / f"{name}.toml")
+        assert not results.warnings
+        return results.analyses
+
+    return of
+
+
+def test_beam(analyses):
+    static, *_ = analyses("beam")
+    load = 10e3 + 42.2 * 9.81
+    close(static.members["A-M"].My[-1], -load * 6**2 / 8, 1e-3)
+    close(static.displacements["M"].uz, -1.03 * 5 * load * 6**4 / (384 * 210e9 * 8356e-8), 5e-3)
+
+
+def test_crane_runway(analyses):
+    service, *_, influence = analyses("crane-runway")
+    close(influence.envelope.min, -120e3 * (6 - 2.7 / 2) ** 2 / (2 * 6), 1e-6)
+    # The forks take the torque of both wheels and of the surge, about the centroid at z = 0.04326.
+    torque = 2 * 120e3 * 0.02 + 12e3 * (0.3 - 0.04326)
+    close(service.reactions["A"].Mx + service.reactions["B"].Mx, torque, 1e-4)
+
+
+def test_portal_frame(analyses):
+    snow, _, buckling = analyses("portal-frame")
+    close(snow.reactions["A"].Fz, 4e3 * 101**0.5, 1e-6)
+    close(snow.members["left rafter"].My[0], 110e3 * 9 / 8, 0.02)
+    assert buckling.factors[0] > 1
+
+
+def test_laminated_tube(analyses):
+    tip = analyses("laminated-tube")[0].displacements["tip"]
+    close([tip.uz, tip.rx], [-1.01 * 18.6e-3, 0.0190], 5e-3)
+
+
+def test_the_list_has_the_starters_tested_here(capsys):
+    assert main(["example"]) == 0
+    names = [line.split()[0] for line in capsys.readouterr().out.splitlines()]
+    assert names == ["beam", "crane-runway", "laminated-tube", "portal-frame"]
+
+
+def test_a_file_is_never_overwritten(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    assert main(["example", "beam"]) == 0
+    assert "members" in tomllib.loads((tmp_path / "beam.toml").read_text("utf-8"))
+    (tmp_path / "beam.toml").write_text("mine")
+    assert main(["example", "beam"]) == 2
+    assert "beam.toml exists already" in capsys.readouterr().err
+    assert (tmp_path / "beam.toml").read_text() == "mine"
+
+
+@pytest.mark.parametrize("name", ["bean", "../beam"])
+def test_an_unknown_name(name, tmp_path, capsys):
+    assert main(["example", name, "--out", str(tmp_path / "new")]) == 2
+    assert "did you mean 'beam'" in capsys.readouterr().err
+    assert not list(tmp_path.iterdir())
