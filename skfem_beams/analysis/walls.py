@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -34,11 +35,11 @@ def buckling_doubts(
             softening = waves.softening(state)
             lengths = np.geomspace(min(waves.size / 6, reach), min(10 * waves.size, reach), 9)
 
-            def multiple(length: float, bound: float, softening: object = softening) -> float:
+            def multiple(length: float, bound: float, softening: Any = softening) -> float:
                 k = np.pi / length
-                if waves.is_definite(waves.stiffness(k) - bound * k**2 * softening):  # type: ignore[operator]
+                if waves.is_definite(waves.stiffness(k) - bound * k**2 * softening):
                     return np.inf
-                modes = waves.lowest(k, k**2 * softening, 3, 1e-4)  # type: ignore[operator]
+                modes = waves.lowest(k, k**2 * softening, 3, 1e-4)
                 return float(modes.values[modes.distortion > _DISTORTED].min(initial=np.inf))
 
             # The curve is flat near its minima, so a margin covers those between these lengths.
@@ -53,8 +54,7 @@ def buckling_doubts(
             )
             return (
                 f"buckles locally or distorts at {value}, in half-waves of {length:.2g}, "
-                "before the "
-                f"beam factor {factor:.4g} is reached; see the signature analysis"
+                f"before the beam factor {factor:.4g} is reached; see the signature analysis"
             )
         return None
 
@@ -104,7 +104,8 @@ def _doubts(
 
 def _drawn_sections(model: Model) -> Iterator[tuple[Section, Array, Array]]:
     """Each section with geometry, members that have it, and the shares at which they do."""
-    frame, found = model.frame, {}  # type: ignore[var-annotated]
+    frame = model.frame
+    found: dict[tuple[Section, bytes], tuple[Array, list[int]]] = {}
     for number, loft in enumerate(frame.lofts):
         for section, shares in loft.drawn_sections():
             if isinstance(section.source, Geometric):

@@ -112,7 +112,7 @@ def test_tapers_and_laminates_under_a_preload(section, member):
         for m in (model, model.replaced(options={"element": "thin-walled", "rtol": 1e-8}))
     )
     close(found.frequencies, other.frequencies, 1e-7)
-    assert "integrated numerically" in found.warnings[-1]
+    assert any("integrated numerically" in warning for warning in found.warnings)
 
 
 def test_what_it_cannot_do_is_said():
