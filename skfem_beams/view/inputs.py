@@ -86,7 +86,8 @@ def spelled(value: Any) -> str:
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, Real):
-        return f"{value:.9g}"
+        short = f"{value:g}"
+        return short if float(short) == value else f"{value:.9g}"
     if isinstance(value, Mapping):
         return f"{{{settings(value)}}}"
     if isinstance(value, list | tuple):

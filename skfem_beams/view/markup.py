@@ -8,6 +8,8 @@ from typing import Any
 from ..analysis.summaries import Summary, cell_text
 from ..errors import printable
 
+_LONG = 30  # letters beyond which a cell may wrap
+
 # No colour of text or ground is set, so that these suit a notebook's dark theme too.
 STYLE = """
 .beams h2, .beams h3 { break-after: avoid; overflow-wrap: anywhere }
@@ -18,9 +20,11 @@ STYLE = """
 .beams caption { caption-side: bottom; text-align: left; padding: 0.3em 0.6em }
 .beams tr { break-inside: avoid }
 .beams th, .beams td { padding: 0.15em 0.6em; text-align: right; vertical-align: top }
+.beams th, .beams td { white-space: nowrap }
 .beams th { border-bottom: 1px solid #888 }
-.beams td { border-bottom: 1px solid #8883; white-space: nowrap }
-.beams .words { text-align: left; white-space: normal; overflow-wrap: break-word }
+.beams td { border-bottom: 1px solid #8883 }
+.beams .words { text-align: left }
+.beams .long { display: block; min-width: 14em; white-space: normal; overflow-wrap: anywhere }
 .beams .label { text-align: left; font-weight: 600 }
 .beams .row { display: flex; flex-wrap: wrap; gap: 0 1.5em; align-items: flex-start }
 .beams figure { margin: 0 0 1em; break-inside: avoid }
@@ -78,4 +82,5 @@ def table(summary: Summary) -> str:
 
 
 def _cell(name: str, value: Any, kind: str) -> str:
-    return tag(name, text(cell_text(value)) or " ", kind=kind).rstrip()
+    words = text(cell_text(value)) or " "
+    return tag(name, tag("span", words, kind="long") if len(words) > _LONG else words, kind=kind)

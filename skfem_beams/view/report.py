@@ -26,7 +26,7 @@ h1 { margin-bottom: 0; overflow-wrap: anywhere }
 h2 { margin-top: 1.8em; border-bottom: 2px solid #2166ac }
 h2 + p, h3 + p { margin-top: -0.5em; break-after: avoid }
 .pictures { display: grid; grid-template-columns: 1fr 1fr; gap: 0 1.5em; align-items: start }
-.overview img { max-height: 28em }
+.overview img { max-height: 28em; max-width: min(100%, 52em) }
 .section { break-inside: avoid }
 @media screen and (max-width: 45em) { .pictures { grid-template-columns: 1fr } }
 @page { margin: 16mm; font: 8pt sans-serif }
