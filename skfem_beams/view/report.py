@@ -34,7 +34,7 @@ h2 + p, h3 + p { margin-top: -0.5em; break-after: avoid }
 @media print {
   body { font-size: 8.5pt; max-width: none; margin: 0; padding: 0 }
   .beams small, .beams caption { font-size: 7.5pt }
-  .beams .scrolls { overflow: visible }
+  .beams .scrolls { overflow: visible; break-inside: avoid }
   .section table { font-size: 7pt }
 }
 """
