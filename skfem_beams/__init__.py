@@ -5,31 +5,28 @@ from typing import TYPE_CHECKING, Any
 
 from . import forms
 from .elements import ElementLineThinWalled, MeshFrame
-from .errors import AnalysisError, BeamError, InputError, MechanismError
+from .errors import AnalysisError, BeamError, ConvergenceError, InputError, MechanismError
 from .limits import LIMITS
 from .materials import Anisotropic, Layup, Material, Orthotropic, Ply, Profile, Strength
 from .sections import Section, laminated, shapes
 
 if TYPE_CHECKING:
-    from .analysis import (
-        buckling,
-        contributions,
-        derivatives,
-        envelope,
-        flexibility,
-        force_method,
-        fork_buckling,
-        fork_frequencies,
-        harmonic,
-        indeterminacy,
-        influence,
-        modal,
-        ritz,
-        run,
-        signature,
-        static,
-        transient,
-    )
+    # By module, or a type checker may take a function for the module of the same name.
+    from .analysis.buckling import buckling
+    from .analysis.contributions import contributions
+    from .analysis.derivatives import derivatives
+    from .analysis.envelope import envelope
+    from .analysis.forks import fork_buckling, fork_frequencies
+    from .analysis.harmonic import harmonic
+    from .analysis.influence import influence
+    from .analysis.modal import modal
+    from .analysis.nonlinear import nonlinear
+    from .analysis.redundancy import flexibility, force_method, indeterminacy
+    from .analysis.ritz import ritz
+    from .analysis.runner import run
+    from .analysis.signature import signature
+    from .analysis.static import static
+    from .analysis.transient import transient
     from .model import Model
     from .studies import compare, sweep
 
@@ -39,6 +36,7 @@ __all__ = [
     "AnalysisError",
     "Anisotropic",
     "BeamError",
+    "ConvergenceError",
     "ElementLineThinWalled",
     "InputError",
     "Layup",
@@ -66,6 +64,7 @@ __all__ = [
     "influence",
     "laminated",
     "modal",
+    "nonlinear",
     "ritz",
     "run",
     "shapes",

@@ -30,6 +30,16 @@ class MechanismError(AnalysisError):
     """Part of the structure can move without straining."""
 
 
+class ConvergenceError(AnalysisError):
+    """A path stops short of its end. `result` has the path so far and the last good state."""
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
+        self.results: Any = None
+        """From `run`: the analyses before this one, and this one as far as it got."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put the name of a file, key or object before the message of any error raised inside."""

@@ -9,6 +9,7 @@ from .harmonic import HarmonicResult, harmonic
 from .influence import InfluenceResult, influence
 from .modal import ModalResult, modal
 from .modes import Mode
+from .nonlinear import NonlinearResult, nonlinear
 from .redundancy import (
     FlexibilityResult,
     ForceMethodResult,
@@ -35,6 +36,7 @@ __all__ = [
     "InfluenceResult",
     "ModalResult",
     "Mode",
+    "NonlinearResult",
     "Results",
     "RitzResult",
     "SignatureResult",
@@ -52,6 +54,7 @@ __all__ = [
     "indeterminacy",
     "influence",
     "modal",
+    "nonlinear",
     "ritz",
     "run",
     "signature",

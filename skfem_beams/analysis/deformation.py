@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -25,6 +25,8 @@ _STATIONS = np.linspace(0, 1, 21)
 class Deformation(ABC):
     system: System
     state: Array
+    to_scale: ClassVar[bool] = False
+    """Whether it is drawn as it is, and not magnified."""
 
     @property
     @abstractmethod
@@ -77,6 +79,10 @@ class Deformation(ABC):
             self.motion.at(member, shares, before),
         )
         return Record(("x", *UNKNOWNS), (x, *np.moveaxis(motion, -1, 0)))
+
+    def carried(self, rotation: Array, arm: Array, warping: Array) -> Array:
+        """How a point at an `arm` from the axis moves beside the axis; all are local vectors."""
+        return np.cross(rotation, arm) + warping
 
     def stations(self, member: int) -> tuple[Array, Array]:
         """Shares that show a member, and which of them lie just before a jump."""

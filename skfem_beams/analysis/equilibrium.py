@@ -38,6 +38,7 @@ class Equilibrium:
         released: tuple[Solver, Array] | None = None,
     ) -> None:
         self.loading, self.system, self._stress = loading, loading.system, stress
+        self.jumps, self.temperature = loading.jumps, loading.temperature
         (solver, known), load = released or (self.system.sound_solver(), 0.0), loading.forces
         self._imperfection = np.zeros_like(load) if imperfection is None else imperfection
         if stress is not None:

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, check_keys, located, unknown
+from ..errors import ConvergenceError, InputError, check_keys, located, unknown
 from ..model import Model
 from ..model.library import keys_of
 from ..model.schema import FORMAT
@@ -19,6 +19,7 @@ from .envelope import envelope
 from .harmonic import harmonic
 from .influence import influence
 from .modal import modal
+from .nonlinear import nonlinear
 from .records import Result, plain
 from .redundancy import flexibility, force_method, indeterminacy
 from .signature import signature
@@ -41,6 +42,7 @@ ANALYSES: dict[str, Callable[..., Result]] = {
         force_method,
         harmonic,
         transient,
+        nonlinear,
     )
 }
 
@@ -99,7 +101,11 @@ def run(model: Model | str | PathLike[str]) -> Results:
             calls.append(prepared(model, keys))
     for number, call in enumerate(calls):
         with located(f"analyses[{number}] ({call.func.__name__})"):
-            results.append(call())
+            try:
+                results.append(call())
+            except ConvergenceError as error:
+                error.results = Results(model, (*results, error.result))
+                raise
     return Results(model, tuple(results))
 
 

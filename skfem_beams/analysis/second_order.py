@@ -24,7 +24,7 @@ def deflected(first: Equilibrium, imperfection: Mapping[str, Any] | None) -> Equ
     Moments that the lateral deflection itself causes are of higher order, and stay out of it.
     """
     with located("imperfection"):
-        shape = None if imperfection is None else _imperfect_shape(first, imperfection)
+        shape = None if imperfection is None else imperfect_shape(first, imperfection)
     stress = replace(first.stress, stretch=False)
     with suppress(AnalysisError):  # then the whole stress decides
         axial = replace(stress, resultants=stress.resultants * np.eye(8)[N])
@@ -46,7 +46,7 @@ def _iterated(first: Equilibrium, stress: InitialStress, shape: Array | None) ->
     )
 
 
-def _imperfect_shape(first: Equilibrium, keys: Mapping[str, Any]) -> Array:
+def imperfect_shape(first: Equilibrium, keys: Mapping[str, Any]) -> Array:
     if not isinstance(keys, Mapping):
         raise InputError(
             "give a table such as {mode = 1, amplitude = 0.01} or {sway = [0.005, 0, 0]}"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from .records import ByName, Record, Result, plain
 from .refinement import refine
 from .second_order import deflected
 from .work import Strained
+
+if TYPE_CHECKING:
+    from .snapshot import Snapshot
 
 MEMBER_FORCES = ("N", "Vy", "Vz", "T", "My", "Mz", "B", "Tw", "Tsv")
 TABLES = ("displacements", "reactions", "members")
@@ -90,7 +93,7 @@ class StaticResult(Result, Deformation):
     def section_loads(self, member: Any, shares: Array, before: Array | bool = False) -> Array:
         """(..., 11) the eight resultants and the temperature with its gradients."""
         element = self.system.division.element(member, shares, before)
-        heat = self.equilibrium.loading.temperature[element]
+        heat = self.equilibrium.temperature[element]
         return np.concatenate(
             [self.equilibrium.resultants.at(member, shares, before), heat], axis=-1
         )
@@ -109,7 +112,7 @@ class StaticResult(Result, Deformation):
         first, last = division.end_stations[member]
         peaks = [s for row in (MY, MZ) for s in resultants.peaks(member, row, self._least_moment)]
         wanted = np.append(division.station_share[first : last + 1], peaks)
-        return merged_stations(self.equilibrium.loading.jumps.get(member, []), wanted)
+        return merged_stations(self.equilibrium.jumps.get(member, []), wanted)
 
     def to_dict(self) -> dict[str, Any]:
         stresses = {"worst_stresses": plain(self.worst_stresses)} if self.with_stresses else {}
@@ -187,14 +190,16 @@ def solve_case(
     return deflected(first, imperfection) if second_order else first
 
 
-def change_of_equilibrium(coarse: Equilibrium, fine: Equilibrium) -> float:
+def change_of_equilibrium(
+    coarse: "Equilibrium | Snapshot", fine: "Equilibrium | Snapshot"
+) -> float:
     """The largest change of any displacement or force along the members, beside its own size."""
     frame, division = fine.system.frame, fine.system.coarse
     within = np.array([0, 0.13, 0.5, 0.81, 1])
     member, shares = division.member[:, None], division.shares(..., within)
     radius = frame.radii[member][..., None]
 
-    def sampled(solution: Equilibrium) -> tuple[Array, Array]:
+    def sampled(solution: "Equilibrium | Snapshot") -> tuple[Array, Array]:
         return (
             solution.motion.at(member, shares, within == 1) * radius ** [0, 0, 0, 1, 1, 1, 2],
             solution.resultants.at(member, shares, within == 1)

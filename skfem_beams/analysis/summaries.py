@@ -16,6 +16,7 @@ from .envelope import EnvelopeResult
 from .harmonic import HarmonicResult
 from .influence import InfluenceResult
 from .modal import ModalResult
+from .nonlinear import NonlinearResult
 from .quantities import FORCES
 from .records import Result
 from .redundancy import FlexibilityResult, ForceMethodResult, IndeterminacyResult
@@ -143,6 +144,17 @@ def _(result: ModalResult) -> Iterator[Summary]:
 
 
 @summaries.register
+def _(result: NonlinearResult) -> Iterator[Summary]:
+    rows = [[own.kind, own.factor, str(own.step)] for own in result.critical_points]
+    rows.append(["last step", result.factor, str(len(result.steps) - 1)])
+    yield Summary(("point", "load factor", "step"), rows)
+    yield from summaries.dispatch(StaticResult)(result)
+    if len(result.frequencies):
+        rows = [[str(n), f] for n, f in enumerate(result.frequencies, 1)]
+        yield Summary(("mode", "frequency"), rows)
+
+
+@summaries.register
 def _(result: BucklingResult) -> Iterator[Summary]:
     for title, factors, kinds in (
         ("loads as given", result.factors, result.kinds),
@@ -241,6 +253,15 @@ def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
     yield from _quantities(
         "displacement", UNKNOWNS, of_nodes("displacements"), length**_LENGTH_POWERS
     )
+    moves = {
+        name: [
+            [pick(own[name][unknown]) for unknown in UNKNOWNS[:4]]
+            for own, pick in ((least, np.min), (greatest, np.max))
+        ]
+        for name in least
+        if UNKNOWNS[0] in least[name]
+    }
+    yield from _quantities("along member", UNKNOWNS[:4], moves, length ** _LENGTH_POWERS[:4])
     yield from _quantities("reaction", REACTIONS, of_nodes("reactions"), length**-_LENGTH_POWERS)
     yield from _quantities("member force", FORCES, members, length**-_LENGTH_POWERS)
 

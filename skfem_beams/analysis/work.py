@@ -11,7 +11,7 @@ from ..numerics import Array, apply
 from .records import ByName, Record
 
 ACTIONS = ("N", "V", "T", "My", "Mz", "B")
-_OF_STRAINS = np.eye(6)[[0, 1, 1, 2, 3, 4, 5, 2]]
+OF_STRAINS = np.eye(6)[[0, 1, 1, 2, 3, 4, 5, 2]]
 
 
 class Strained(NamedTuple):
@@ -34,7 +34,7 @@ class Strained(NamedTuple):
     def work(self, system: System, other: "Strained") -> Array:
         """(member, action). A coupling between two actions is shared equally."""
         products = (self.stress * other.strain + other.stress * self.strain) / 2
-        return by_member(system, lambda batch: products[batch.points]) @ _OF_STRAINS
+        return by_member(system, lambda batch: products[batch.points]) @ OF_STRAINS
 
 
 def by_member(system: System, density: Callable[[Batch], Array]) -> Array:

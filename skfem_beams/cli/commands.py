@@ -11,7 +11,7 @@ from typing import Any
 from .. import __version__
 from ..analysis import Results, run
 from ..analysis.runner import section_dict
-from ..errors import BeamError, InputError, located
+from ..errors import BeamError, ConvergenceError, InputError, located
 from ..io.files import refuse_inputs, write_atomically
 from ..io.results import to_json
 from ..io.vabs import SUFFIXES as VABS
@@ -85,8 +85,16 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _run(options: argparse.Namespace) -> None:
-    with progress_shown():
-        results = run(options.file)
+    try:
+        with progress_shown():
+            results = run(options.file)
+    except ConvergenceError as error:  # the path so far is still worth having
+        _show_results(error.results, options)
+        raise
+    _show_results(results, options)
+
+
+def _show_results(results: Results, options: argparse.Namespace) -> None:
     if options.json:
         print(to_json(results.to_dict()))
     else:

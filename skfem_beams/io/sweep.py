@@ -92,6 +92,8 @@ def _over_taper(
 
 def scale_of(deformation: Deformation, sweeps: list[Sweep]) -> float:
     """A factor on the displacements that shows them without distorting the sections."""
+    if deformation.to_scale:
+        return 1.0
     size = np.linalg.norm(np.ptp(np.concatenate([s.points.reshape(-1, 3) for s in sweeps]), axis=0))
     moved = max(np.linalg.norm(sweep.displacement, axis=-1).max() for sweep in sweeps) / size
     turned = max(np.abs(s.rotation).max() * (s.triangles is not None) for s in sweeps)
@@ -113,7 +115,9 @@ def _swept(
     axes, origin = deformation.system.frame.lines.at(member, shares)
     motion, arm = deformation.motion.at(member, shares, before)[:, :, None], in_space(arms)
     warping = omega * motion[..., 6]
-    local = motion[..., :3] + np.cross(motion[..., 3:6], arm) + warping[..., None] * [1, 0, 0]
+    local = motion[..., :3] + deformation.carried(
+        motion[..., 3:6], arm, warping[..., None] * [1, 0, 0]
+    )
     stress = None
     if unit_stress is not None and isinstance(deformation, StaticResult):
         stress = apply(unit_stress, deformation.section_loads(member, shares, before)[:, :, None])

@@ -42,11 +42,19 @@ class LineLoad(NamedTuple):
     gravity: Array
 
 
+class Spin(NamedTuple):
+    axis: Array
+    centre: Array
+    squared: float
+    """The square of the speed, which is what a load factor scales."""
+
+
 @dataclass
 class Loads:
     on_hubs: list[PointLoad] = field(default_factory=list)
     on_members: list[PointLoad] = field(default_factory=list)
     along_members: list[LineLoad] = field(default_factory=list)
+    spins: list[Spin] = field(default_factory=list)
 
 
 class Cases:
@@ -58,10 +66,14 @@ class Cases:
     ) -> None:
         self.supports, self.hubs, self.frame = supports, supports.hubs, supports.frame
         self.loads = {name: Loads() for name in supports.settlements if name is not None}
+        self.followers: dict[str, Loads] = {}
+        """Those of the `loads` that turn with the section."""
         self.warnings: list[str] = []
         for number, load in enumerate(loads):
             with located(f"loads[{number}]"):
                 self._read(load, self.loads.setdefault(load.case, Loads()))
+                if load.follower:
+                    self._read(load, self.followers.setdefault(load.case, Loads()))
         self.combinations: dict[str, Factors] = {}
         for name, parts in combinations.items():
             with located(f"combinations.{name}"):
@@ -93,6 +105,11 @@ class Cases:
         return np.concatenate(members), np.concatenate(shares)
 
     def _read(self, load: Load, loads: Loads) -> None:
+        if load.spin is not None:
+            axis = np.divide(load.spin.axis, np.linalg.norm(load.spin.axis))
+            axis *= np.sign(load.spin.speed) or 1
+            loads.spins.append(Spin(axis, np.array(load.spin.through), load.spin.speed**2))
+            return
         point = np.array([*(load.force or _NOTHING), *(load.moment or _NOTHING), 0.0])
         for seat in self.hubs.seats(load):
             self._check_plane(turning(seat.axes) @ point)

@@ -1,15 +1,15 @@
 """A combination of load cases, put on the places and the Gauss points of a system."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
 
-from ..errors import MechanismError
+from ..errors import InputError, MechanismError
 from ..numerics import Array, apply, outer, ranks, turning
 from ..sections import UNKNOWNS
 from ..sections.law import N
-from .cases import Factors, LineLoad, PointLoad, first_moment
+from .cases import Factors, LineLoad, Loads, PointLoad, Spin, first_moment
 from .supports import OUT_OF_PLANE
 from .system import System
 
@@ -17,8 +17,21 @@ from .system import System
 class Loading:
     """*Levers* are Σ F aᵀ over the forces F that act at an arm a from the axis."""
 
-    def __init__(self, system: System, factors: Factors, gravity: Array | float = 0.0) -> None:
-        """`gravity` (element, 3) acts besides the loads of the cases."""
+    def __init__(
+        self,
+        system: System,
+        factors: Factors,
+        gravity: Array | float = 0.0,
+        *,
+        finite: bool = False,
+        cases: Mapping[str, Loads] | None = None,
+    ) -> None:
+        """`gravity` (element, 3) acts besides the loads of the cases, or of other `cases`.
+
+        Only at `finite` displacements can loads follow, or the frame spin.
+        """
+        self._factors, cases = factors, cases or system.cases.loads
+        self.spin: Spin | None = None
         self.system, places, points = system, len(system.place_rows), system.point_count
         self.point, self.point_levers = np.zeros((places, 7)), np.zeros((places, 3, 3))
         self.line, self.line_levers = np.zeros((points, 7)), np.zeros((points, 3, 3))
@@ -34,8 +47,11 @@ class Loading:
         for case, factor in factors.items():
             for tie, value in system.supports.settlements.get(case, {}).items():
                 self.displacements[tie] += factor * value
-            if case is not None:
-                loads = system.cases.loads[case]
+            if case is not None and (loads := cases.get(case)):
+                for spin in loads.spins:
+                    if self.spin:
+                        raise InputError("only one spin can act at a time")
+                    self.spin = spin._replace(squared=factor * spin.squared)
                 self._add_points(factor, loads.on_hubs, on_members=False)
                 self._add_points(factor, loads.on_members, on_members=True)
                 for point in loads.on_members:
@@ -46,7 +62,20 @@ class Loading:
             self._add_lines(alike)
         self._add_body_loads()
         self._keep_in_plane()
-        self._check_idle_motions()
+        if not finite:
+            self._check_small_motions()
+
+    @property
+    def acts(self) -> bool:
+        parts = self.point, self.line, self.free_strain, self.displacements
+        return self.spin is not None or any(part.any() for part in parts)
+
+    @cached_property
+    def followers(self) -> "Loading | None":
+        following = self.system.cases.followers
+        if not following.keys() & self._factors.keys():
+            return None
+        return Loading(self.system, self._factors, finite=True, cases=following)
 
     @cached_property
     def forces(self) -> Array:
@@ -149,7 +178,9 @@ class Loading:
             axes = frame.lines.axes_at(division.member[batch.elements], shares)
             self.line[batch.points] = flat(self.line[batch.points], axes)
 
-    def _check_idle_motions(self) -> None:
+    def _check_small_motions(self) -> None:
+        if self.spin:
+            raise InputError("a spin needs a nonlinear analysis; choose a case without it")
         frame, idle = self.system.frame, self.system.supports.idle
         units = np.repeat([1, 1 / frame.size, 0], [3, 3, 1])
         load = self.point[idle.place] * units

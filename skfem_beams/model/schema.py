@@ -135,6 +135,19 @@ class Temperature(Table):
     dz: Number = 0.0
 
 
+class Spin(Table):
+    speed: Number
+    axis: Vector
+    through: Vector = (0.0, 0.0, 0.0)
+
+    @field_validator("axis")
+    @classmethod
+    def _directed(cls, axis: tuple[float, ...]) -> tuple[float, ...]:
+        if not any(axis):
+            raise InputError("must not be zero")
+        return axis
+
+
 class Load(Attached):
     case: str = DEFAULT_CASE
     force: Vector | None = None
@@ -147,13 +160,21 @@ class Load(Attached):
     temperature: Temperature | None = None
     lack_of_fit: Number | None = None
     gravity: Vector | None = None
+    spin: Spin | None = None
+    follower: bool = False
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         point, spread = self.given(*_POINT_LOADS), self.given(*_LINE_LOADS, *_STRAINS)
+        if self.spin is not None:
+            for key in sorted(self.model_fields_set - {"spin", "case"}):
+                raise InputError(f"spin turns the whole model and takes only case, not {key}")
+            return self
+        if self.follower and not self.given(*_POINT_LOADS, *_LINE_LOADS):
+            raise InputError("only a force or a moment can be a follower")
         if not point and not spread and self.gravity is None:
             kinds = ", ".join([*_POINT_LOADS, *_LINE_LOADS, *_STRAINS])
-            raise InputError(f"a load needs one of {kinds} or gravity")
+            raise InputError(f"a load needs one of {kinds}, gravity or spin")
         if self.gravity is not None:
             others = point + spread + self.given("node", "at", "span", "position")
             if others or self.axes != "global":

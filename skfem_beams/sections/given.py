@@ -30,6 +30,7 @@ class Catalogue(Source):
     beta_y: float = 0.0
     beta_z: float = 0.0
     beta_w: float = 0.0
+    In: float = 0.0
 
     def __post_init__(self) -> None:
         if check_material(self.material).graded:
@@ -40,6 +41,7 @@ class Catalogue(Source):
             if getattr(self, name) is not None:
                 positive(name, getattr(self, name))
         positive("Cw", self.Cw, or_zero=True)
+        positive("In", self.In, or_zero=True)
         betas = [finite(name, getattr(self, name)) for name in ("beta_y", "beta_z", "beta_w")]
         if finite("Iyz", self.Iyz) ** 2 >= self.Iy * self.Iz:
             raise InputError("Iyz² must be less than Iy·Iz")
@@ -81,6 +83,7 @@ class Catalogue(Source):
             shear_centre=self.shear_centre,
             compliance=compliance,
             wagner=wagner,
+            quartic=E * self.In,
             mass=None if np.isnan(rho) else rho * mass,
             expansion=None if np.isnan(alpha) else expansion,
         )

@@ -34,6 +34,8 @@ class Law:
     """7×7 about the centroid; None without a density."""
     expansion: Array | None
     """8×3 free strains for a unit temperature and its gradients; None without alpha."""
+    quartic: float = 0.0
+    """∫E r⁴ dA, less the part that stretch, bending and warping can relieve."""
     unrestrained: "Law | None" = None
     """For theories without the warping unknown, if that is not just this law with B = Tw = 0.
 
@@ -83,6 +85,12 @@ class Law:
             wagner=cleaned(self.wagner, solved * wagner_scale),
             mass=None if self.mass is None else without_noise(self.mass, integrated),
         )
+
+
+def unrelieved(fourth: float, seconds: Array, flexibility: Array) -> float:
+    """`Law.quartic`, from ∫E r⁴, and ∫E r² f and the inverse of ∫E f fᵀ of the normal modes f."""
+    rest = float(fourth - seconds @ flexibility @ seconds)
+    return rest if rest > 1e-9 * fourth else 0.0
 
 
 def centring(centroid: Array, shear_centre: Array) -> Array:

@@ -110,7 +110,7 @@ class Section:
 
     @classmethod
     def from_constants(cls, material: Material, **constants: Any) -> "Section":
-        """From `A Iy Iz J` and any of `Iyz Cw Ay Az Kw shear_centre beta_y beta_z beta_w`.
+        """From `A Iy Iz J` and any of `Iyz Cw Ay Az Kw shear_centre beta_y beta_z beta_w In`.
 
         The origin is the centroid. A shear area left out is rigid.
         """

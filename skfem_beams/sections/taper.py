@@ -53,6 +53,7 @@ class Blend(Source):
         return replace(
             blend,
             wagner=np.add(*(weight * law.wagner for law, weight in laws)),
+            quartic=sum(weight * law.quartic for law, weight in laws),
             expansion=np.add(*heated) if len(heated) == 2 else None,
         )
 

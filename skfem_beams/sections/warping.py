@@ -15,7 +15,7 @@ from skfem.helpers import dot, grad
 from ..errors import InputError
 from ..materials import Moduli
 from ..numerics import Array, components, definite_inverse, symmetric_lu
-from .law import NORMAL, SHEAR, TSV, Law
+from .law import NORMAL, SHEAR, TSV, Law, unrelieved
 
 # Below this share of the torsional energy, warping is mesh noise and restraining it does nothing.
 NO_WARPING = 1e-6
@@ -159,7 +159,9 @@ class Warping:
 
         from_centre = self.points - self.shear_centre[:, None, None]
         wagner, expansion = np.zeros(8), np.zeros((8, 3))
-        wagner[normal] = flexibility @ integral(E / p**2, np.sum(from_centre**2, axis=0), modes)
+        squares = np.sum(from_centre**2, axis=0)
+        seconds = integral(E / p**2, squares, modes)
+        wagner[normal] = flexibility @ seconds
         temperatures = np.array([modes[0], -modes[2], modes[1]])
         # A heated section also grows in its plane, so a curved bar expands as a straight one does.
         straight = definite_inverse(integral(E, modes, modes))
@@ -176,6 +178,7 @@ class Warping:
             shear_centre=self.shear_centre - self.centroid,
             compliance=compliance,
             wagner=wagner,
+            quartic=unrelieved(float(integral(E / p**3, squares**2)), seconds, flexibility),
             mass=None if np.isnan(rho).any() else mass,
             expansion=None if np.isnan(alpha).any() else expansion,
         )

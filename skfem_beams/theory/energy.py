@@ -29,6 +29,8 @@ class Energy:
     """(..., 7, 3) line load under a unit gravity along x, y and z; NaN without a density."""
     wagner: Array
     """(..., 8) ∫σ r² dA about the shear centre for a unit of each resultant."""
+    quartic: Array
+    """(...) Q in the energy ⅛ Q κ₁⁴ of a large twist."""
     expansion: Array
     """(..., 8, 3) free strains for a unit temperature and its gradients; NaN without alpha."""
     centroid: Array
@@ -101,16 +103,27 @@ class Energy:
         if not stretch:
             turning[..., N] = 0
 
-        axial, arm = resultants[..., N], self.centroid - self.shear_centre
-        half = np.zeros((*axial.shape, 9, 9))
+        half = np.zeros((*n.shape[:-1], 9, 9))
         half[..., :3, :3] = load_stiffness(outer(n, _E1)) / 2
         half[..., :3, 3:] = turning
-        strains = half[..., 3:, 3:]
+        half[..., 3:, 3:] = self._on_strains(resultants)
+        return half + half.mT
+
+    @property
+    def second_order_strains(self) -> Array:
+        """(..., 8, 6, 6) the Hessian of each centred strain on the first six."""
+        half = np.stack([self._on_strains(unit + 0 * self.wagner) for unit in np.eye(8)], axis=-3)
+        return half + half.mT
+
+    def _on_strains(self, resultants: Array) -> Array:
+        """A in the energy εᵀ A ε of Wagner's and Engesser's terms."""
+        axial, arm = resultants[..., N], self.centroid - self.shear_centre
+        strains = np.zeros((*axial.shape, 6, 6))
         strains[..., TSV, TSV] = np.sum(self.wagner * resultants, axis=-1) / 2
         strains[..., VY, VY] = strains[..., VZ, VZ] = self.chi * axial / 2
         strains[..., TSV, VY] = -self.chi * (resultants[..., MY] + axial * arm[..., 1])
         strains[..., TSV, VZ] = -self.chi * (resultants[..., MZ] - axial * arm[..., 0])
-        return half + half.mT
+        return strains
 
 
 def load_stiffness(levers: Array) -> Array:

@@ -236,4 +236,4 @@ class Tapered(Loft):
 def _summed(terms: Array, series: Array) -> Array:
     """Σ over the last axis of `terms`, which is the axis of `series` that follows the points'."""
     flat = series.reshape(*terms.shape, int(np.prod(series.shape[terms.ndim :])))
-    return (terms[..., None, :] @ flat).reshape(*terms.shape[:-1], *series.shape[terms.ndim :])
+    return (terms[..., None, :] @ flat).reshape(terms.shape[:-1] + series.shape[terms.ndim :])

@@ -52,6 +52,7 @@ class Theory:
             mass=mass_from(mass * np.outer(motions, motions), -axis),
             weight=mass_from(weight, -axis)[:, :3],
             wagner=law.wagner * self.bends,
+            quartic=np.array(self.stiffness_factor * law.quartic * self.bends),
             expansion=np.full((8, 3), np.nan) if law.expansion is None else law.expansion,
             centroid=-axis,
             shear_centre=law.shear_centre * self.bends - axis,

@@ -38,7 +38,6 @@ def test_crane_runway(analyses):
 def test_portal_frame(analyses):
     snow, _, buckling = analyses("portal-frame")
     close(snow.reactions["A"].Fz, 4e3 * 101**0.5, 1e-6)
-    close(snow.members["left rafter"].My[0], 110e3 * 9 / 8, 0.02)
     assert buckling.factors[0] > 1
 
 

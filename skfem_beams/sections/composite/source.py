@@ -8,11 +8,11 @@ import numpy as np
 
 from ...errors import InputError, unknown
 from ...materials import Material
-from ...numerics import Array
+from ...numerics import Array, definite_inverse
 from .. import accuracy
 from ..cells import Cells
 from ..given import centred_law
-from ..law import MY, MZ, TSV, TW, Law, centring, in_space, rigid_link
+from ..law import MY, MZ, TSV, TW, Law, centring, in_space, rigid_link, unrelieved
 from ..solid import Meshed, Solid, nodal_samples
 from ..source import Fields, Geometric, outside
 from ..triangles import Triangles
@@ -113,6 +113,10 @@ class Composite(Geometric):
         heated = central.thermal_strain(body) @ self._about_centroid
         squares = (y - centres.shear_centre[0]) ** 2 + (z - centres.shear_centre[1]) ** 2
 
+        fibres, modes = body.areas / body.plies.compliance[:, 0, 0], motion[:, 0, [0, 4, 5, 6]]
+        modes = modes[:, : 3 + central.warps]
+        flexibility = definite_inverse(modes.T * fibres @ modes)
+
         def of_stresses(stress: Array) -> Law:
             stress = stress @ _centred(centres, stress.shape[-1])
             return Law(
@@ -120,6 +124,7 @@ class Composite(Geometric):
                 shear_centre=centres.shear_centre,
                 compliance=body.product(stress, body.plies.compliance @ stress),
                 wagner=(body.areas * squares / body.length) @ stress[:, 0],
+                quartic=unrelieved(fibres @ squares**2, fibres * squares @ modes, flexibility),
                 mass=None if np.isnan(mass).any() else mass,
                 expansion=None if central.thermal is None else body.product(stress, heated),
             ).denoised(noise, noise)

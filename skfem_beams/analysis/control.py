@@ -1,0 +1,133 @@
+"""What drives a nonlinear analysis, and the path that it gives on one system."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import AnalysisError, InputError, check_keys, finite, located, unknown
+from ..model.loading import Loading
+from ..model.system import System
+from ..numerics import Array, apply, turning
+from ..rods.path import Gauge, Path, Stopped, load_gauge, motion_gauge
+from ..rods.places import FACTOR, Places
+from ..rods.structure import Structure
+from ..rods.tangent import Tangent
+from ..sections import UNKNOWNS
+from .equilibrium import Equilibrium
+from .modes import Mode
+from .second_order import imperfect_shape
+
+_WORDS = ("load", "arc-length")
+
+
+class Control(NamedTuple):
+    targets: Array
+    through_limits: bool
+    motion: tuple[int, int] | None = None
+    """The joint and its unknown that take the `targets`, if not the load factor."""
+
+    @classmethod
+    def read(cls, system: System, given: Any, steps: int) -> "Control":
+        shares = np.arange(1, steps + 1) / steps
+        if not isinstance(given, Mapping):
+            if not isinstance(given, str) or given not in _WORDS:
+                raise unknown("word", given, [*_WORDS, "{node, dof, to}"])
+            return cls(shares, given != "load")
+        check_keys(given, ("node", "dof", "to"), ("node", "dof", "to"))
+        if given["dof"] not in UNKNOWNS:
+            raise unknown("dof", given["dof"], UNKNOWNS)
+        if not (end := finite("to", given["to"])):
+            raise InputError("to must not be zero")
+        return cls(
+            end * shares,
+            True,
+            (system.frame.joint(str(given["node"])), UNKNOWNS.index(given["dof"])),
+        )
+
+    def gauge(self, structure: Structure) -> Gauge:
+        return load_gauge if self.motion is None else motion_gauge(structure, *self.motion)
+
+
+def traced(
+    fixed: Loading, scaled: Loading, control: Control, imperfection: Mapping[str, Any] | None
+) -> tuple[Path, str]:
+    """The path, and why it stops short if it does."""
+    system = scaled.system
+    if not scaled.acts:
+        raise InputError("there is no load to scale; add one, in a case that is not constant")
+    if fixed.spin and scaled.spin:
+        raise InputError("only one spin can act at a time")
+    path = Path(Structure(fixed, scaled))
+    paths = [Path(Structure(Loading(system, {}), fixed))] * fixed.acts + [path]
+    if imperfection is not None:
+        with located("imperfection"):
+            shape = _on_places(
+                path.structure.layout, imperfect_shape(Equilibrium(scaled), imperfection)
+            )
+        for own in paths:
+            own.structure.start_from(shape)
+    if not fixed.acts:
+        return path, _followed(path, control)
+
+    if failure := _followed(paths[0], Control(np.ones(1), through_limits=False)):
+        raise AnalysisError(f"under the constant loads alone, {failure}")
+    if (loaded := paths[0].points[-1]).unstable:
+        raise AnalysisError("the constant loads alone exceed the buckling load")
+    loaded.state.numbers[FACTOR] = 0
+    path.begin(loaded.state, loaded.rotations)
+    if control.motion:  # the steps divide what is left of the way
+        start = control.gauge(path.structure)(loaded.state, loaded.rotations)[0]
+        control = control._replace(
+            targets=control.targets + start * (1 - control.targets / control.targets[-1])
+        )
+    return path, _followed(path, control)
+
+
+def _followed(path: Path, control: Control) -> str:
+    structure, targets = path.structure, control.targets
+    system, gauge = structure.system, control.gauge(structure)
+    if not path.points and (system.solver.free_motion is not None or structure.ties.frees_joints):
+        try:
+            path.leap(gauge, targets[0])
+        except Stopped:
+            raise _mechanism(system) from None
+        if _is_loose(Tangent(structure, path.points[-1].state)):
+            raise _mechanism(system)
+        targets = targets[1:]
+    elif not path.points:
+        path.begin(structure.start, np.zeros_like(structure.layout.points))
+    try:
+        path.follow(gauge, targets, through_limits=control.through_limits)
+    except Stopped as reason:
+        return str(reason)
+    return ""
+
+
+def _is_loose(tangent: Tangent) -> bool:
+    """Whether some motion still costs nothing, or sets energy free."""
+    scale, count = tangent.structure.scale, tangent.structure.layout.motion_count
+    load = np.zeros((len(scale), 1))
+    load[:count, 0] = np.random.default_rng(0).standard_normal(count) / scale[:count]
+    return bool(
+        tangent.unstable or np.abs(tangent.solve(load)[:count, 0] / scale[:count]).max() > 1e12
+    )
+
+
+def _mechanism(system: System) -> AnalysisError:
+    if (motion := system.solver.free_motion) is None:
+        idle = system.supports.idle
+        state = np.zeros(system.size)
+        state[system.place_rows[idle.place, :3]] = idle.row[:, :3]
+        return system.mechanism(state)
+    return system.mechanism(system.solver.basis @ motion)
+
+
+def _on_places(layout: Places, state: Array) -> Array:
+    """(place, 7) the global motions of a state of the linear system."""
+    system, motions = layout.system, np.zeros((len(layout.points), 7))
+    field = Mode(system, state, "").motion
+    for chain in layout.chains:
+        motions[chain.places] = field.at(chain.member[:, None], chain.shares(chain.nodes.points))
+    motions[: len(system.place_rows)] = state[system.place_rows]
+    return apply(turning(layout.axes), motions)

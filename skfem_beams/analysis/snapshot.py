@@ -1,0 +1,184 @@
+"""One point of an equilibrium path, in the terms of a static result."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..model.system import System
+from ..numerics import Array, apply, turning
+from ..rods.loads import coordinates
+from ..rods.path import Point
+from ..rods.places import Chain
+from ..rods.quaternions import from_vector, turn_of
+from ..rods.strains import QUARTIC, Members
+from ..rods.structure import Structure
+from ..rods.tangent import Tangent
+from .fields import Field
+from .records import Record
+from .static import StaticResult
+from .work import OF_STRAINS, by_action
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """Motions are from the unloaded frame, imperfect or not. Forces are in the turned sections."""
+
+    structure: Structure
+    point: Point
+
+    @property
+    def system(self) -> System:
+        return self.structure.system
+
+    @property
+    def jumps(self) -> dict[int, list[float]]:
+        fixed, scaled = self.structure.fixed.jumps, self.structure.scaled.jumps
+        return {member: fixed.get(member, []) + scaled.get(member, []) for member in fixed | scaled}
+
+    @property
+    def temperature(self) -> Array:
+        fixed, scaled = self.structure.fixed, self.structure.scaled
+        return fixed.temperature + self.point.state.factor * scaled.temperature
+
+    @cached_property
+    def motions(self) -> Array:
+        """(place, 7) in global axes."""
+        structure = self.structure
+        motions = (self.point.state.numbers - structure.start.numbers)[structure.layout.unknowns]
+        motions[:, 3:6] = self.point.rotations
+        return motions
+
+    @cached_property
+    def state(self) -> Array:
+        state, rows = np.zeros(self.system.size), self.system.place_rows
+        state[rows] = apply(turning(self.structure.layout.axes.mT), self.motions)[: len(rows)]
+        return state
+
+    @cached_property
+    def motion(self) -> Field:
+        def of_chain(members: Members) -> Array:
+            chain, points = members.chain, members.chain.batch.segments.rule.points
+            motion = chain.nodes.interpolation(points) @ self.motions[chain.places]
+            motion[..., 3:] *= not chain.is_bar
+            return apply(turning(chain.geometry(points)[0].mT), motion)
+
+        return Field(self.system, map(of_chain, self.structure.members))
+
+    @cached_property
+    def resultants(self) -> Field:
+        def of_chain(members: Members) -> Array:
+            chain, batch = members.chain, members.chain.batch
+            forces = self.point.state.numbers[members.forces[..., :QUARTIC]]
+            forces = chain.gauss.interpolation(batch.segments.rule.points) @ forces
+            if chain.is_bar:
+                forces[..., :6] += self._between_pins(chain)
+            own = self.system.frame.about_axis[chain.member]
+            forces[own] = apply(batch.energy.centring[batch.kind[own]].mT, forces[own])
+            return forces
+
+        return Field(self.system, map(of_chain, self.structure.members))
+
+    def _between_pins(self, chain: Chain) -> Array:
+        """What the loads along bars add to their mean tension, as on simple spans."""
+        structure, batch, rule = self.structure, chain.batch, chain.batch.segments.rule
+        line = structure.fixed.line + self.point.state.factor * structure.scaled.line
+        axes, ends = structure.layout.axes[chain.places[:, 0]], chain.places
+        moved = structure.layout.points[ends] + self.motions[ends, :3]
+        chord = apply(axes.mT, moved[:, 1] - moved[:, 0])
+        halfway = np.cross([1, 0, 0], chord), np.linalg.norm(chord, axis=1) + chord[:, 0]
+        swing = np.column_stack(halfway[::-1])
+        turned = np.eye(3) + turn_of(
+            swing / np.linalg.norm(swing, axis=1, keepdims=True).clip(1e-300)
+        )
+        integral = chain.length[:, None, None] * rule.integral
+        carried = integral @ line[batch.points][..., :3] @ turned
+        forces = (rule.weights @ carried)[:, None] - carried
+        return np.concatenate([forces, integral @ np.cross(forces, [1, 0, 0])], axis=-1)
+
+    @cached_property
+    def reactions(self) -> Array:
+        return self.structure.ties.reactions(self.point.state)
+
+    @property
+    def residuals(self) -> tuple[float]:
+        count, scale = self.structure.layout.motion_count, self.structure.scale
+        tangent = Tangent(self.structure, self.point.state)
+        gross = (abs(tangent.matrix) @ np.abs(self.point.state.numbers[: len(scale)]))[
+            :count
+        ] * scale[:count]
+        unbalanced = np.linalg.norm(tangent.residual[:count] * scale[:count])
+        return (float(unbalanced / (np.linalg.norm(gross) or 1)),)
+
+    @property
+    def force_scale(self) -> float:
+        moved = np.abs(self.motions[:, :3]).max()
+        return float(self.system.frame.axial_stiffness.max() * moved)
+
+    @cached_property
+    def energies(self) -> tuple[Array, float]:
+        """Of the members (member, strain), and of the springs."""
+        table, state = np.zeros((len(self.system.frame.names), QUARTIC + 1)), self.point.state
+        for members in self.structure.members:
+            np.add.at(table, members.chain.member, members.energies(state))
+        return table, float(self.structure.ties.energies(state).sum())
+
+    @property
+    def strain_energy(self) -> float:
+        return float(self.energies[0].sum() + self.energies[1])
+
+    @property
+    def complementary_energy(self) -> float:
+        """Loads times their displacements, less the strain energy; NaN if they have no such work."""
+        structure, state = self.structure, self.point.state
+        others = (
+            own.spin or own.free_strain.any() or own.displacements.any()
+            for own in (structure.fixed, structure.scaled)
+        )
+        if structure.follows or any(others):
+            return np.nan
+        if not len(structure.loaded):
+            return 0.0
+        fixed, scaled = structure.loads
+        moments, turns = (
+            fixed.moments + state.factor * scaled.moments,
+            self.motions[structure.loaded, 3:6],
+        )
+        if np.abs(np.cross(moments, turns)).max() > 1e-6 * np.abs(moments * turns).sum():
+            return np.nan
+        loads = fixed.constant + state.factor * scaled.constant
+        loads[:, 3:12] -= np.cross(np.eye(3), moments[:, None]).reshape(-1, 9) / 2
+        now, first = (
+            coordinates(structure.layout, own, structure.loaded).value
+            for own in (state, structure.start)
+        )
+        return float(np.sum(loads * (now - first)) + np.sum(moments * turns) - self.strain_energy)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Step(StaticResult):
+    """The frame at one load `factor`, with all that a static result has."""
+
+    type = "nonlinear"
+    to_scale = True
+
+    equilibrium: Any
+
+    @property
+    def factor(self) -> float:
+        return self.equilibrium.point.state.factor
+
+    @cached_property
+    def energy(self) -> Record:
+        table, springs = self.equilibrium.energies
+        members = by_action(self.system, table @ OF_STRAINS[[*range(QUARTIC), 3]])
+        total = self.equilibrium.strain_energy
+        return Record(("total", "springs", "members"), (total, springs, members))
+
+    @property
+    def residuals(self) -> Record:
+        return Record(("equilibrium",), self.equilibrium.residuals)
+
+    def carried(self, rotation: Array, arm: Array, warping: Array) -> Array:
+        return apply(turn_of(from_vector(rotation)), arm + warping) + warping

@@ -1,0 +1,178 @@
+"""The points of a divided frame that have a position, a rotation and a warping."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from ..model.batches import Batch
+from ..model.supports import OUT_OF_PLANE
+from ..model.system import System
+from ..numerics import Array, gauss_rule
+from .jets import Jet
+from .quaternions import PRODUCT
+
+GROUND = NOTHING = -1
+"""The last place never moves, and the last of the numbers of a state stays zero."""
+FACTOR = -2
+"""The load factor among the numbers of a state."""
+_MORE_DEGREES = 4  # than the linear element has interior functions
+
+
+class State(NamedTuple):
+    numbers: Array
+    """Displacements, warpings, forces, and the load factor. Rotations add up here as spins."""
+    quaternions: Array
+    """(place, 4) from the unloaded frame."""
+
+    @property
+    def factor(self) -> float:
+        return float(self.numbers[FACTOR])
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    """Lobatto points of [0, 1], with the Lagrange polynomials through them."""
+
+    points: Array
+    weights: Array
+    to_legendre: Array
+
+    def interpolation(self, where: Array, order: int = 0) -> Array:
+        series = legendre.legder(self.to_legendre, order, scl=2)
+        return legendre.legvander(2 * where - 1, len(series) - 1) @ series
+
+
+@cache
+def lobatto(degree: int) -> Nodes:
+    inner = legendre.legroots(legendre.legder(np.eye(degree + 1)[-1]))
+    points = np.concatenate([[-1], inner, [1]])
+    series = np.linalg.inv(legendre.legvander(points, degree))
+    return Nodes((points + 1) / 2, series[0], series)
+
+
+class Chain:
+    """The elements of a batch, each a row of places with one Gauss point fewer between them."""
+
+    def __init__(self, system: System, batch: Batch, first_place: int) -> None:
+        frame, division, elements = system.frame, system.division, batch.elements
+        self.batch, self.member = batch, division.member[elements]
+        self.is_bar = bool(frame.truss[self.member[0]])
+        degree = 1 if self.is_bar else batch.enrichment + _MORE_DEGREES
+        self.nodes, self.gauss = lobatto(degree), gauss_rule(degree)
+        self.length = frame.lines.length[self.member] * division.extent[elements]
+        start = system.unknowns.place_of(division.first[elements])
+        self.inner = first_place + np.arange(len(start) * (degree - 1)).reshape(len(start), -1)
+        self.places = np.column_stack([start, self.inner, start + 1])
+        self._division, self._lines = division, frame.lines
+
+    def shares(self, within: Array) -> Array:
+        return self._division.shares(self.batch.elements, within)
+
+    def geometry(self, within: Array) -> tuple[Array, Array]:
+        """Unloaded axes and positions at the same points of every element."""
+        return self._lines.at(self.member[:, None], self.shares(within))
+
+    def at_gauss_points(self, values: Array) -> Array:
+        """From the points of the linear element. A bar takes their mean."""
+        rule = self.batch.segments.rule
+        matrix = rule.weights[None] if self.is_bar else rule.interpolation(self.gauss.points)
+        return _combined(matrix, values)
+
+    def lumped(self, values: Array) -> Array:
+        """What a field per length, at the points of the linear element, puts on each place."""
+        rule = self.batch.segments.rule
+        matrix = self.nodes.interpolation(rule.points).T * rule.weights
+        return _combined(self.length[:, None, None] * matrix, values)
+
+
+class Places:
+    """The hubs and the stations of a system, the inner nodes of its elements, and the ground."""
+
+    def __init__(self, system: System) -> None:
+        frame, division, hubs = system.frame, system.division, system.cases.hubs
+        self.system, self.count, total = system, 0, len(system.place_rows)
+        self.chains: list[Chain] = []
+        for batch in system.batches:
+            self.chains.append(Chain(system, batch, total))
+            total += self.chains[-1].inner.size
+
+        self.points, self.axes = np.zeros((total + 1, 3)), np.tile(np.eye(3), (total + 1, 1, 1))
+        self.points[: len(hubs)] = frame.points[hubs.joint]
+        own = np.ones((total + 1, 7), bool)
+        for chain in self.chains:
+            self.axes[chain.places], self.points[chain.places] = chain.geometry(chain.nodes.points)
+            own[chain.places, 6] = chain.batch.energy.warps
+
+        self.ends = system.unknowns.place_of(division.end_stations)
+        self.hinged = frame.released[..., :6].any(axis=-1) | frame.offsets.any(axis=-1)
+        """The member ends that are tied to their joints; the others share their unknowns."""
+        shared = np.repeat(~self.hinged[..., None], 7, axis=-1)
+        shared[..., 6] = hubs.passes_warping & ~frame.released[..., 6]
+        own[self.ends] &= ~shared
+        own[: len(hubs), 6], own[len(frame.points) : len(hubs), :6] = hubs.warps, False
+        own[GROUND] = own[:, list(OUT_OF_PLANE.get(frame.plane or "", ()))] = False
+
+        self.unknowns = self.numbered(own)
+        """(place, 7) in global axes."""
+        self.unknowns[: len(hubs), :6] = self.unknowns[hubs.joint, :6]
+        self.unknowns[self.ends] = np.where(
+            shared, self.unknowns[hubs.of_end], self.unknowns[self.ends]
+        )
+        self.motion_count = self.count
+        self.power = np.nonzero(own)[1] // 3
+        """0 for a displacement, 1 for a rotation and 2 for a warping."""
+
+    def numbered(self, wanted: Array) -> Array:
+        numbers = np.where(
+            wanted, self.count + np.cumsum(wanted).reshape(wanted.shape) - 1, NOTHING
+        )
+        self.count += int(wanted.sum())
+        return numbers
+
+    def columns(self, places: Array) -> Array:
+        """(part, unknown) that the `pose` of these places depends on; the last is the factor."""
+        flat = self.unknowns[places].reshape(len(places), -1)
+        return np.column_stack([flat, np.full(len(places), FACTOR)])
+
+    def pose(self, state: State, places: Array) -> Jet:
+        """For places (part, point): the displacement, quaternion and warping of each, in a row.
+
+        A rotation unknown is a further turn about the global axes.
+        """
+        (parts, points), quaternions = places.shape, state.quaternions[places]
+        motion, width, each = (
+            state.numbers[self.unknowns[places]],
+            7 * points + 1,
+            np.arange(points),
+        )
+        own = np.zeros((parts, points, 8, 7))
+        own[..., [0, 1, 2, 7], [0, 1, 2, 6]] = 1
+        own[..., 3:7, 3:6] = np.einsum("kij,...j->...ki", PRODUCT[:, 1:] / 2, quaternions)
+        slope = np.zeros((parts, 8 * points, width))
+        slope[
+            :, np.arange(8 * points).reshape(-1, 8, 1), np.arange(7 * points).reshape(-1, 1, 7)
+        ] = own
+        spins = 7 * each[:, None] + [3, 4, 5]
+
+        def bend(weights: Array) -> Array:
+            matrix, weights = np.zeros((parts, width, width)), weights.reshape(parts, points, 8)
+            matrix[:, spins, spins] = -np.vecdot(weights[..., 3:7], quaternions)[..., None] / 4
+            return matrix
+
+        value = np.concatenate([motion[..., :3], quaternions, motion[..., 6:]], axis=-1)
+        return Jet(value.reshape(parts, -1), slope, bend)
+
+
+def proportional(state: State, fixed: Array, rate: Array, like: Jet) -> Jet:
+    """fixed + factor × rate, on the unknowns of another jet."""
+    slope = np.zeros((*rate.shape, like.slope.shape[-1]))
+    slope[..., -1] = rate
+    return Jet(fixed + state.factor * rate, slope)
+
+
+def _combined(matrix: Array, values: Array) -> Array:
+    flat = matrix @ values.reshape(*values.shape[:2], -1)
+    return flat.reshape(*flat.shape[:2], *values.shape[2:])

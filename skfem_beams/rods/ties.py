@@ -1,0 +1,202 @@
+"""Supports, hinges and offsets: each ties one motion of a place to another place or the ground."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ..model.loading import Loading
+from ..model.restraint import lay_rails
+from ..model.supports import OUT_OF_PLANE, Rail
+from ..model.supports import Ties as LinearTies
+from ..numerics import Array, apply, outer, turning
+from ..sections.law import VY, VZ, rigid_link
+from .jets import Jet
+from .places import GROUND, Chain, Places, State, proportional
+from .quaternions import CONJUGATE, PRODUCT, RELATIVE, TURN, from_vector, product
+from .strains import TRANSPOSED, Strains
+
+
+class _Table(NamedTuple):
+    base: Array
+    place: Array
+    direction: Array
+    """(tie, 7) in global axes, which turn with the base."""
+    arm: Array
+    """From the place to where the tie acts."""
+    stiffness: Array
+    reaction: Array
+    """(tie, 2) the shares of the tie's force that count in the reactions of two `joints`."""
+    joints: Array
+
+
+class Ties(Strains):
+    """A rotation is held by the vector part of a quaternion, which is regular at any angle."""
+
+    def __init__(self, layout: Places, fixed: Loading, scaled: Loading) -> None:
+        system, frame = layout.system, layout.system.frame
+        supports, joint_of = system.supports.ties, system.cases.hubs.joint
+        parts = [_grounded(supports, joint_of[supports.place, None], 0.5)]
+        idle, self.frees_joints = _idle(layout, fixed, scaled)
+        parts += [_grounded(idle, 0, 0.0), _hinges(layout)]
+        parts += [own for chain in layout.chains for own in _rails(layout, chain)]
+        table = _Table(*map(np.concatenate, zip(*parts, strict=True)))
+        given = np.zeros((2, len(table.place)))
+        count = len(supports.place)
+        given[:, :count] = fixed.displacements[:count], scaled.displacements[:count]
+
+        moving = (layout.unknowns[table.place] >= 0) | table.arm.any(axis=1, keepdims=True)
+        kept = (table.stiffness > 0) & (np.abs(table.direction * moving).max(axis=1) > 1e-9)
+        self.table = table = _Table(*(part[kept] for part in table))
+        super().__init__(layout, np.column_stack([table.base, table.place]))
+        self.weights = np.ones((len(table.place), 1))
+        self.forces = layout.numbered(self.weights[..., None] > 0)
+        self.compliance = 1 / table.stiffness[:, None, None, None]
+        power = np.abs(table.direction).argmax(axis=1) // 3
+        stiffest = frame.axial_stiffness.max() * frame.radii.max() ** (2 * power)
+        self.slack = 1 / stiffest[:, None, None]
+
+        turning, sprung = power == 1, np.isfinite(table.stiffness)
+        self._sprung = (turning & sprung)[:, None]
+        self._given = -(given[:, kept] * ~turning)[..., None]
+        self._turns = self._prescribed_rotations(given[:, kept], turning & ~sprung)
+        self._offset = layout.points[table.place] - layout.points[table.base]
+        self._at_arm = np.einsum("ki,tj->tkij", np.eye(3), table.arm).reshape(-1, 3, 9)
+
+    def measured(self, state: State) -> Jet:
+        pose = self.layout.pose(state, self.places)
+        slip, base, own = pose[8:11] - pose[:3], pose[3:7], pose[11:15]
+        if self.table.arm.any():
+            slip += own.product(TURN, own).mapped(self._at_arm)
+        if (self.table.base != GROUND).any():
+            slip += base.product(TURN, base).product(TRANSPOSED, slip + self._offset)
+            own = base.product(RELATIVE, own)
+        if self._turns.any():
+            own = own.product(PRODUCT * CONJUGATE, self._prescribed(state, own))
+        turn = own.mapped(2 * np.eye(4)[1:])
+        if self._sprung.any():
+            turn = turn.times(self._angle_over_chord(own[:1]))
+        stretch = Jet.joined(slip, turn, pose[15:] - pose[7:8]).mapped(
+            self.table.direction[:, None]
+        )
+        return stretch + proportional(state, self._given[0], self._given[1], stretch)
+
+    @property
+    def hold_rigid_shear(self) -> bool:
+        """Such a hold can take a moment at a point, which forces on places only imitate."""
+        held = self.table.place[
+            np.isinf(self.table.stiffness) & self.table.direction[:, :3].any(axis=1)
+        ]
+        return any(
+            np.isin(chain.inner, held).any() and not {VY, VZ} <= set(chain.batch.energy.flexible)
+            for chain in self.layout.chains
+        )
+
+    def reactions(self, state: State) -> Array:
+        """(joint, 7) in global axes, about the joint where it now stands."""
+        reactions = np.zeros((len(self.layout.system.frame.points), 7))
+        on_places = -self.measured(state).work(state.numbers[self.forces[:, 0]])[:, 7:14]
+        np.add.at(reactions, self.table.joints, outer(self.table.reaction, on_places))
+        return reactions
+
+    def _prescribed_rotations(self, given: Array, holding: Array) -> Array:
+        """(2, tie, 3) the fixed and the scaled rotation vector, for each hold on a rotation."""
+        place, axis = self.table.place, self.table.direction[:, 3:6] * holding[:, None]
+        held, turns = np.zeros((place.max(initial=0) + 1, 3, 3)), np.zeros((2, len(place), 3))
+        if given[:, holding].any():
+            np.add.at(held, place, outer(axis, axis))
+            for turn, angles in zip(turns, given, strict=True):
+                wanted = np.zeros(held.shape[:2])
+                np.add.at(wanted, place, angles[:, None] * axis)
+                turn[holding] = apply(np.linalg.pinv(held, 1e-12), wanted)[place[holding]]
+        return turns
+
+    def _prescribed(self, state: State, like: Jet) -> Jet:
+        fixed, rate = self._turns
+        value = product(from_vector(state.factor * rate), from_vector(fixed))
+        speed = product(np.insert(rate / 2, 0, 0.0, axis=-1), value)
+        return proportional(state, value - state.factor * speed, speed, like)
+
+    def _angle_over_chord(self, cosine: Jet) -> Jet:
+        """A spring feels the angle, a / sin a times the vector part, where cos a is the scalar."""
+        c = np.where(self._sprung, cosine.value, 1.0).clip(-1 + 1e-9, 1)
+        small, x = c > 1 - 1e-4, 1 - c
+        squared = np.where(small, 1, 1 - c**2)
+        value = np.where(small, 1 + x / 3 + 2 * x**2 / 15, np.arccos(c) / np.sqrt(squared))
+        first = np.where(small, -1 / 3 - 4 * x / 15 - 6 * x**2 / 35, (c * value - 1) / squared)
+        second = np.where(small, 4 / 15 + 12 * x / 35, (value + 3 * c * first) / squared)
+        return cosine.through(value, first * self._sprung, second * self._sprung)
+
+
+def _grounded(ties: LinearTies, joints: Array | int, reaction: Array | float) -> _Table:
+    ones, direction = np.ones((len(ties.place), 2), int), apply(rigid_link(-ties.arm).mT, ties.row)
+    base = GROUND * ones[:, 0]
+    return _Table(
+        base, ties.place, direction, ties.arm, ties.stiffness, reaction * ones, joints * ones
+    )
+
+
+def _idle(layout: Places, *loadings: Loading) -> tuple[LinearTies, bool]:
+    """What nothing feels stays held; a translation only if the whole frame is flat across it.
+
+    Bars in line stiffen as they sag, so their joints must be free to.
+    """
+    frame, idle = layout.system.frame, layout.system.supports.idle
+    loads = np.vstack([own.point[: len(frame.points), :3] for own in loadings])
+    spans = np.vstack(
+        [(frame.points - frame.points[0]) / frame.size, loads / (abs(loads).max() or 1)]
+    )
+    sizes, axes = np.linalg.eigh(spans.T @ spans)
+    across = axes[:, sizes < 1e-14]
+    rows = idle.row.copy()
+    rows[:, :3] = rows[:, :3] @ across @ across.T
+    freed = bool(np.abs(rows - idle.row).max(initial=0) > 1e-6)
+    largest = np.abs(rows).max(axis=1, keepdims=True)
+    return idle._replace(row=rows / np.where(largest > 1e-6, largest, np.inf)), freed
+
+
+def _hinges(layout: Places) -> _Table:
+    frame, hubs = layout.system.frame, layout.system.cases.hubs
+    stiffness = np.where(frame.released, frame.end_springs, np.inf)
+    stiffness[~layout.hinged, :6] = 0
+    stiffness[..., 6] = frame.end_springs[..., 6] * frame.released[..., 6]
+    member, end, unknown = np.nonzero(stiffness)
+    zeros = np.zeros((len(member), 2), int)
+    return _Table(
+        hubs.of_end[member, end],
+        layout.ends[member, end],
+        turning(frame.end_axes[member, end])[np.arange(len(member)), :, unknown],
+        np.zeros((len(member), 3)),
+        stiffness[member, end, unknown],
+        zeros,
+        zeros,
+    )
+
+
+def _rails(layout: Places, chain: Chain) -> Iterator[_Table]:
+    """A support along a member acts on each place of each of its elements."""
+    frame, supports = layout.system.frame, layout.system.supports
+    flat = [
+        Rail(unknown, "global", None, np.inf) for unknown in OUT_OF_PLANE.get(frame.plane or "", ())
+    ]
+    rails = [own for own in supports.rails[supports.rails_of[chain.member[0]]] if own not in flat]
+    if not rails:
+        return
+    nodes, shares = chain.nodes, chain.shares(chain.nodes.points)
+    laid, axes = lay_rails(frame, rails, chain.member, shares), layout.axes[chain.places]
+
+    # A hold concentrates at a member's end what it takes there beyond its force per length.
+    inner = np.polynomial.legendre.legvander(2 * nodes.points - 1, len(nodes.points) - 3)
+    ahead = inner[0] @ np.linalg.inv(inner[1:-1]) * nodes.weights[0] / nodes.weights[1:-1]
+    at_start = np.concatenate([[1], -ahead, [0]])
+    at_ends = np.abs(shares[:, [0, -1]] - [0, 1]) < 1e-12
+    reaction = (at_ends[:, None] * np.column_stack([at_start, at_start[::-1]])).reshape(-1, 2)
+    joints = np.repeat(frame.ends[chain.member], len(nodes.points), axis=0)
+    for number, rail in enumerate(rails):
+        ties = LinearTies(
+            chain.places.ravel(),
+            apply(turning(axes), laid.rows[:, :, number]).reshape(-1, 7),
+            apply(axes, laid.arms[:, :, number]).reshape(-1, 3),
+            rail.stiffness * np.outer(chain.length, nodes.weights).ravel(),
+        )
+        yield _grounded(ties, joints, reaction * laid.held[number])
