@@ -1,6 +1,7 @@
 """Install what a job needs, then run it: python scripts/dev.py JOB."""
 
 import os
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -57,13 +58,13 @@ def docs() -> None:
 def package() -> None:
     """Build dist/. Install the wheel, the source and the last commit afresh, and use each."""
     with tempfile.TemporaryDirectory() as name:
-        outside, built = Path(name), ROOT / "dist"
-        for old in built.glob("skfem_beams-*"):
-            old.unlink()
+        # pip caches a built source by its path, so each run installs from a new folder.
+        outside, built = Path(name), Path(name, "dist")
         builder = Environment(outside / "builder", outside)
         builder.install("build")
         builder.call("python", "-m", "build", "--quiet", "--outdir", built, ROOT)
-        sources = [path.as_uri() for path in sorted(built.glob("skfem_beams-*"))]
+        shutil.copytree(built, ROOT / "dist", dirs_exist_ok=True)
+        sources = [path.as_uri() for path in sorted(built.iterdir())]
         # Older versions of pip refuse a git URL that names no host.
         sources.append(ROOT.as_uri().replace("file:///", "git+file://localhost/"))
         for number, source in enumerate(sources):
