@@ -12,7 +12,7 @@ from types import SimpleNamespace
 from typing import Any
 
 TESTS = Path(__file__).resolve().parents[1] / "tests"
-REFERENCES = ("closed_form", "published", "printed", "recomputed", "converged")
+REFERENCES = ("closed_form", "expected", "published", "printed", "recomputed", "converged")
 TOLERANCE_PLACES = {"close": 2, "assert_allclose": 2, "approx": 1}
 TOLERANCE_KEYS = ("rtol", "rel")
 PLACE = re.compile(r", (?=Table|Example|Exercise|section|eq)")
@@ -29,6 +29,7 @@ def validation_tables() -> str:
 def _chapter(path: Path) -> str:
     names, tree = runpy.run_path(str(path)), ast.parse(path.read_text("utf-8"))
     functions = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    checks = {name: own for name, own in functions.items() if not _returns(own)}
     cases = {
         name: case
         for table in names.values()
@@ -37,7 +38,7 @@ def _chapter(path: Path) -> str:
         if isinstance(case, SimpleNamespace)
     }
     rows = [
-        _row(names[name], list(_with_helpers(node, functions)), cases)
+        _row(names[name], list(_with_helpers(node, checks)), cases)
         for name, node in functions.items()
         if name.startswith("test_")
     ]
@@ -54,12 +55,12 @@ def _row(test: Any, nodes: list[ast.AST], cases: dict[str, SimpleNamespace]) -> 
     words = [word for row in rows for word in row]
     words += [node.value for node in nodes if isinstance(node, ast.Constant)]
     used = [cases[word] for word in words if isinstance(word, str) and word in cases]
-    read = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
+    read = dict.fromkeys(node.attr for node in nodes if isinstance(node, ast.Attribute))
     cells = (
         " ".join(f"{_words(test.__name__)}. {inspect.getdoc(test) or ''}".split()).rstrip("."),
         str(math.prod(map(len, tables))),
         _sources(used),
-        ", ".join(name.replace("_", " ") for name in REFERENCES if name in read),
+        ", ".join(name.replace("_", " ") for name in read if name in REFERENCES),
         "; ".join(dict.fromkeys(filter(None, (_span(own, used) for own in _tolerances(nodes))))),
     )
     return f"| {' | '.join(cell.replace('|', '&#124;') or '–' for cell in cells)} |"
@@ -69,10 +70,14 @@ def _words(name: str) -> str:
     return name.removeprefix("test_").replace("_", " ").capitalize()
 
 
+def _returns(function: ast.FunctionDef) -> bool:
+    return any(isinstance(node, ast.Return) for node in ast.walk(function))
+
+
 def _with_helpers(
     function: ast.FunctionDef, helpers: dict[str, ast.FunctionDef]
 ) -> Iterator[ast.AST]:
-    """The nodes of a function's body, and of the functions of its file that it calls."""
+    """The nodes of a function's body, and of the checks of its file that it calls."""
     for node in (node for line in function.body for node in ast.walk(line)):
         yield node
         if isinstance(node, ast.Call) and (name := ast.unparse(node.func)) in helpers:

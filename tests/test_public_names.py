@@ -8,18 +8,19 @@ import pytest
 
 PUBLIC = {
     "skfem_beams": """
-        LIMITS AnalysisError Anisotropic BeamError ElementLineThinWalled InputError Layup
-        Material MechanismError MeshFrame Model Orthotropic Ply Profile Section Strength
-        buckling compare contributions derivatives envelope flexibility force_method
+        LIMITS AnalysisError Anisotropic BeamError ConvergenceError ElementLineThinWalled
+        InputError Layup Material MechanismError MeshFrame Model Orthotropic Ply Profile Section
+        Strength buckling compare contributions derivatives envelope flexibility force_method
         fork_buckling fork_frequencies forms harmonic indeterminacy influence laminated modal
-        ritz run shapes signature static sweep transient
+        nonlinear ritz run shapes signature static sweep transient
     """,
     "skfem_beams.analysis": """
         BucklingResult ContributionsResult DerivativesResult EnvelopeResult FlexibilityResult
         ForceMethodResult HarmonicResult IndeterminacyResult InfluenceResult ModalResult Mode
-        Results RitzResult SignatureResult StaticResult TransientResult buckling contributions
-        derivatives envelope flexibility force_method fork_buckling fork_frequencies harmonic
-        indeterminacy influence modal ritz run signature static transient
+        NonlinearResult Results RitzResult SignatureResult StaticResult TransientResult buckling
+        contributions derivatives envelope flexibility force_method fork_buckling
+        fork_frequencies harmonic indeterminacy influence modal nonlinear ritz run signature
+        static transient
     """,
     "skfem_beams.cli": "main",
     "skfem_beams.elements": """
