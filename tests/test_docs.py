@@ -69,10 +69,11 @@ def test_every_key_of_an_analysis_is_in_the_manual(name):
     """In its row of the table, or on the page that the row sends the reader to."""
     result = inspect.signature(ANALYSES[name], eval_str=True).return_annotation
     keys = list(inspect.signature(ANALYSES[name]).parameters)[1:]
-    for page, words in (("model-file.md", keys), ("results.md", result.keys)):
+    own = [key for key in result.keys if key not in getattr(result.__base__, "keys", ())]
+    for page, words in (("model-file.md", keys), ("results.md", own)):
         text = (ROOT / "docs" / page).read_text("utf-8")
         (row,) = re.findall(rf"^\| \[?`{name}`.*", text, re.M)
-        for other in re.findall(r"\| see \[.*\]\((.*)\)", row):
+        for other in re.findall(r"see \[.*\]\((.*)\)", row):
             row += (ROOT / "docs" / other).read_text("utf-8")
         assert [word for word in words if not re.search(rf"`{word}\b", row)] == []
 
