@@ -5,6 +5,8 @@ from dataclasses import dataclass, fields
 
 from .errors import InputError
 
+_COUNTED = {"file_bytes": "bytes", "nesting": "levels"}
+
 
 @dataclass
 class Limits:
@@ -12,6 +14,7 @@ class Limits:
 
     file_bytes: int = 500_000_000
     nesting: int = 32
+    entries: int = 50_000_000
     cells: int = 1_000_000
     unknowns: int = 5_000_000
     modes: int = 2_000
@@ -26,7 +29,7 @@ class Limits:
     def check(self, name: str, amount: float, subject: str, remedy: str = "") -> None:
         if amount > (limit := getattr(self, name)):
             raise InputError(
-                f"{subject} has {amount:.3g} {name.replace('_', ' ')} and the limit is {limit}; "
+                f"{subject} has {amount:.3g} {_COUNTED.get(name, name)} and the limit is {limit}; "
                 f"{remedy + ', or ' if remedy else ''}raise {_variable(name)}"
             )
 

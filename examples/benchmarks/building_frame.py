@@ -51,13 +51,19 @@ def ours(analysis, theory, bays=9, storeys=18):
     import skfem_beams as sb
 
     sb.static(model(1, 1, theory))
+    top, roof = (
+        f"{bays},{bays},{storeys}",
+        [f"{i},0,{storeys}-{i + 1},0,{storeys}" for i in range(bays)],
+    )
     work = {
-        "static": lambda m: sb.static(m).displacements[f"{bays},{bays},{storeys}"].ux,
+        "static": lambda m: sb.static(m).displacements[top].ux,
         "modal": lambda m: sb.modal(m, modes=10).frequencies[-1],
         "buckling": lambda m: sb.buckling(m).factors[0],
+        "influence": lambda m: sb.influence(m, quantity="ux", node=top, path=roof).values.max(),
+        "derivatives": lambda m: len(sb.derivatives(m, node=top, dof="ux").to_dict()),
     }[analysis]
     seconds, value = best_of(
-        5 if analysis == "static" else 1, lambda: work(model(bays, storeys, theory))
+        1 if analysis in ("modal", "buckling") else 5, lambda: work(model(bays, storeys, theory))
     )
     return {"seconds": seconds, "value": value}
 
@@ -108,7 +114,7 @@ def opensees(analysis, bays=9, storeys=18):
         ops.analyze(1)
         return ops.nodeDisp(tags[f"{bays},{bays},{storeys}"], 1)
 
-    seconds, value = best_of(5 if analysis == "static" else 1, solve)
+    seconds, value = best_of(1 if analysis in ("modal", "buckling") else 5, solve)
     return {"seconds": seconds, "value": value}
 
 
@@ -163,3 +169,6 @@ if __name__ == "__main__":
     ]:
         own = apart(ours, analysis, theory)
         print(f"{analysis}, theory {theory}: {own['seconds']:.2f} s in {own['megabytes']:.0f} MB")
+    static = apart(ours, "static", "euler")["seconds"]
+    for analysis in ("influence", "derivatives"):
+        print(f"{analysis}: {apart(ours, analysis, 'euler')['seconds'] / static:.2f} times static")

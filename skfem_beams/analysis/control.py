@@ -59,7 +59,7 @@ def traced(
     if fixed.spin and scaled.spin:
         raise InputError("only one spin can act at a time")
     path = Path(Structure(fixed, scaled))
-    paths = [Path(Structure(Loading(system, {}), fixed))] * fixed.acts + [path]
+    paths = [Path(Structure(Loading(system, {}), fixed)), path] if fixed.acts else [path]
     if imperfection is not None:
         with located("imperfection"):
             shape = _on_places(

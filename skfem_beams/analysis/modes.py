@@ -64,17 +64,30 @@ class Mode(Deformation):
         system, frame = self.system, self.system.frame
         member, candidates = system.division.member[:, None], [np.zeros(1)]
         if len(member):
-            motion = self.motion.at(member, system.division.shares(..., np.linspace(0, 1, 33)))
-            radius = frame.radii[member]
-            sizes, twist = np.linalg.norm(motion[..., :3], axis=-1), motion[..., 3] * radius
-            main = np.take_along_axis(motion, np.abs(motion[..., :3]).argmax(-1)[..., None], -1)
-            pure = sizes.max() < 1e-2 * np.abs(twist).max()
-            candidates.append((twist if pure else sizes * np.sign(main[..., 0])).ravel())
+            shares = system.division.shares(..., np.linspace(0, 1, 33))
+            sizes, twist = self._sizes(member, shares)
+            pure = int(np.abs(sizes).max() < 1e-2 * np.abs(twist).max())
+            candidates.append((found := (sizes, twist)[pure]).ravel())
+            # The peak lies between the points, and an imperfection is scaled by it.
+            element = np.abs(found).max(axis=1).argmax()
+            shares, found = shares[element], found[element]
+            for _ in range(3):
+                peak = np.abs(found).argmax()
+                shares = np.linspace(shares[max(peak - 1, 0)], shares[min(peak + 1, 32)], 33)
+                found = self._sizes(member[element], shares)[pure]
+            candidates.append(found)
         candidates.append(self.state[system.place_rows[: len(frame.points), :3]].ravel())
         values = np.concatenate(candidates)
         # Of extremes that symmetry makes equal, the first sets the sign.
         first = np.argmax(np.abs(values) >= (1 - 1e-3) * np.abs(values).max())
         return float(np.abs(values).max() * np.sign(values[first])) or 1.0
+
+    def _sizes(self, member: Array, shares: Array) -> tuple[Array, Array]:
+        """Signed displacements of the axis, and of the twist at the radius of gyration."""
+        motion = self.motion.at(member, shares)
+        main = np.take_along_axis(motion, np.abs(motion[..., :3]).argmax(-1)[..., None], -1)
+        sizes = np.linalg.norm(motion[..., :3], axis=-1) * np.sign(main[..., 0])
+        return sizes, motion[..., 3] * self.system.frame.radii[member]
 
     def scaled(self, factor: float) -> "Mode":
         return replace(self, state=factor * self.state)

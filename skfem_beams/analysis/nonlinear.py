@@ -142,8 +142,8 @@ def nonlinear(
             plan = Control.read(system, control, steps)
         held = {} if constant is None else model.cases.factors(constant)
         scaled = {name: own for name, own in model.cases.factors(case).items() if name not in held}
-        loadings = [Loading(system, factors, finite=True) for factors in (held, scaled)]
-        path, failure = traced(*loadings, plan, imperfection)
+        fixed, growing = (Loading(system, factors, finite=True) for factors in (held, scaled))
+        path, failure = traced(fixed, growing, plan, imperfection)
         snapshots = [Snapshot(path.structure, point) for point in path.points]
         if not modes or failure:
             return _Solution(snapshots, failure)

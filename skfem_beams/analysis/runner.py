@@ -63,6 +63,7 @@ class Results:
         return {
             "format": FORMAT,
             "warnings": list(self.warnings),
+            **({"units": dict(self.model.units)} if self.model.units else {}),
             "sections": {name: section_dict(own) for name, own in self.model.sections.items()},
             "analyses": [result.to_dict() for result in self.analyses],
         }

@@ -130,7 +130,7 @@ class Snapshot:
 
     @property
     def complementary_energy(self) -> float:
-        """Loads times their displacements, less the strain energy; NaN if they have no such work."""
+        """Loads times their displacements, less the strain energy; NaN unless they are dead."""
         structure, state = self.structure, self.point.state
         others = (
             own.spin or own.free_strain.any() or own.displacements.any()

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -37,7 +37,7 @@ REACTIONS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz", "B")
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StaticResult(Result, Deformation):
     type = "static"
-    keys = (*TABLES, "energy", "residuals")
+    keys: ClassVar[tuple[str, ...]] = (*TABLES, "energy", "residuals")
 
     system: System
     state: Array

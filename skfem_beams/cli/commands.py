@@ -53,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
 
     model = commands.add_parser("run", help="run the analyses of a model file")
-    model.add_argument("file", metavar="MODEL", type=Path, help="a TOML or JSON model file")
+    model.add_argument("file", metavar="MODEL", type=Path, help="a TOML, JSON or YAML model file")
     model.set_defaults(command=_run)
 
     section = commands.add_parser("section", help="give the constants of a drawing or a mesh")
@@ -81,6 +81,8 @@ def _parser() -> argparse.ArgumentParser:
             "--out", metavar="DIR", type=Path, help="write files and pictures there"
         )
     examples.add_command(commands)
+    schema = commands.add_parser("schema", help="print the model file's JSON Schema, for editors")
+    schema.set_defaults(command=_schema, out=None)
     return parser
 
 
@@ -115,6 +117,12 @@ def _write_results(results: Results, folder: Path) -> None:
         paths += save_pictures(results, pictures, folder)
         paths.append(write_report(results, folder / "report.html", pictures))
     say("note", *missing(pictures), f"wrote {len(paths)} files to {folder}; open {paths[-1]}")
+
+
+def _schema(_: argparse.Namespace) -> None:
+    from ..io.json_schema import json_schema
+
+    print(to_json(json_schema()))
 
 
 def _section(options: argparse.Namespace) -> None:

@@ -1,34 +1,77 @@
-"""Model files: TOML or JSON."""
+"""Model files: TOML, JSON or YAML."""
 
-import json
-import tomllib
-from collections import Counter
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, check_keys, located
+from ..model import Model
 from .beamdyn import read_beamdyn
 from .files import decoded, read_bytes
 from .history import read_history
 from .line_mesh import frame_from_mesh
+from .parsers import parsed
+from .spelling import Reading
+
+_MAX_FAULTS = 60
+
+
+def read_model(path: Path) -> Model:
+    """One error lists all the faults that can be told apart."""
+    reading = _reading(path)
+    faults = [*reading.faults, *reading.strangers]
+    try:
+        tables, files = _with_files(reading.tables, path)
+        model = Model(path.parent, **tables)
+    except InputError as error:
+        faults = _merged(str(error).splitlines(), [*faults, *reading.unknown_names()])
+    if faults:
+        more = [f"and {len(faults) - _MAX_FAULTS} more faults"] * (len(faults) > _MAX_FAULTS)
+        raise InputError("\n".join(faults[:_MAX_FAULTS] + more))
+    model.files += files
+    return model
 
 
 def read_tables(path: Path) -> tuple[dict[str, Any], tuple[Path, ...]]:
     """The tables of a model file, with mesh and blade files as members, and the files read."""
-    data, suffix = read_bytes(path), path.suffix.lower()
-    if suffix not in _PARSERS:
-        raise InputError(f"a model file ends in {' or '.join(_PARSERS)}")
-    text = decoded(data)
-    try:
-        tables = _PARSERS[suffix](text)
-    except RecursionError:
-        raise InputError("its tables or lists are nested too deeply") from None
-    except ValueError as error:
-        raise InputError(f"not valid {suffix[1:].upper()}: {error}") from None
+    return _with_files(_sound(_reading(path)).tables, path)
+
+
+def with_units(tables: Mapping[str, Any]) -> Reading:
+    return _sound(Reading(tables))
+
+
+def _sound(reading: Reading) -> Reading:
+    if reading.faults:
+        raise InputError("\n".join(reading.faults))
+    return reading
+
+
+def _reading(path: Path) -> Reading:
+    tables = parsed(decoded(read_bytes(path)), path.suffix.lower())
     if not isinstance(tables, dict):
         raise InputError("a model file holds one table of tables, such as sections and nodes")
     if not tables.keys() - {"format"}:
         raise InputError("the file holds no tables; a model needs at least sections")
+    return Reading({str(key): own for key, own in tables.items()})
+
+
+def _merged(first: list[str], others: list[str]) -> list[str]:
+    """Without the second mention of a fault, which may word its place and its remedy otherwise."""
+
+    def cause(line: str) -> str:
+        return line.rpartition(": ")[2].partition(";")[0]
+
+    named, lines = list(map(cause, first)), list(first)
+    for line in others:
+        if cause(line) in named:
+            named.remove(cause(line))
+        else:
+            lines.append(line)
+    return lines
+
+
+def _with_files(tables: dict[str, Any], path: Path) -> tuple[dict[str, Any], tuple[Path, ...]]:
     files = [path]
     if "analyses" in tables:
         tables["analyses"] = _with_histories(tables["analyses"], path.parent, files, inside=False)
@@ -74,16 +117,3 @@ def _with_meshes(tables: dict[str, Any], folder: Path, files: list[Path]) -> dic
         else:
             members.append(entry)
     return tables | {"nodes": nodes, "members": members}
-
-
-def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(table := dict(pairs)) < len(pairs):
-        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-        raise ValueError(f"the key {key!r} appears twice in one table")
-    return table
-
-
-_PARSERS = {
-    ".toml": tomllib.loads,
-    ".json": lambda text: json.loads(text, object_pairs_hook=_no_repeats),
-}

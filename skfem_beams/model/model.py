@@ -40,8 +40,16 @@ class Model:
     """
 
     def __init__(self, folder: str | PathLike[str] = ".", /, **tables: Any) -> None:
-        self._given, self._folder, self._tables = tables, Path(folder), checked(Tables, tables)
-        self._library = Library(self._tables, self._folder)
+        reading = None
+        if "units" in tables:
+            from ..io.model_file import with_units
+
+            tables = (reading := with_units(tables)).tables
+        self._given, self._folder = tables, Path(folder)
+        self._tables, self._library = _checked(tables, self._folder)
+        self._doubts = (
+            reading.units.doubts(self._library.materials) if reading and reading.units else []
+        )
         for name, section in self.sections.items():
             with located(f"sections.{name}"):
                 section.law  # noqa: B018  (a fault in it belongs to this section)
@@ -58,14 +66,11 @@ class Model:
 
     @classmethod
     def from_file(cls, path: str | PathLike[str]) -> "Model":
-        """From a TOML or JSON model file."""
-        from ..io.model_file import read_tables
+        """From a TOML, JSON or YAML model file."""
+        from ..io.model_file import read_model
 
         with located(path):
-            tables, files = read_tables(Path(path))
-            model = cls(Path(path).parent, **tables)
-        model.files += files
-        return model
+            return read_model(Path(path))
 
     def replaced(self, **tables: Any) -> "Model":
         """A model with other tables. `options` change key by key; sections are not solved again."""
@@ -102,9 +107,14 @@ class Model:
         return self._tables.options
 
     @property
+    def tables(self) -> Tables:
+        """As they were checked, with defaults filled in."""
+        return self._tables
+
+    @property
     def units(self) -> Mapping[str, str]:
         """Those that the model declares, by dimension."""
-        return MappingProxyType({})
+        return MappingProxyType(self._tables.units)
 
     @property
     def sections(self) -> Mapping[str, Section]:
@@ -128,7 +138,7 @@ class Model:
             for joint in alone[alone < len(frame.points)][:3]
             if not self.cases.supports.masses[joint].any()
         ]
-        notes += frame.warnings + self.cases.hubs.warnings + self.cases.warnings
+        notes += self._doubts + frame.warnings + self.cases.hubs.warnings + self.cases.warnings
         return tuple(dict.fromkeys(notes))
 
     def systems(self, *, everywhere: bool = False) -> Iterator[System]:
@@ -175,3 +185,18 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.frame.names)} members and {len(self.sections)} sections>"
+
+
+def _checked(given: Mapping[str, Any], folder: Path) -> tuple[Tables, Library]:
+    """A fault in the frame's tables does not hide those of the materials and the sections."""
+    try:
+        tables = checked(Tables, given)
+    except InputError as error:
+        own = {name: given[name] for name in ("materials", "layups", "sections") if name in given}
+        try:
+            Library(checked(Tables, own), folder)
+        except InputError as more:
+            lines = dict.fromkeys([*str(more).splitlines(), *str(error).splitlines()])
+            raise InputError("\n".join(lines)) from None
+        raise
+    return tables, Library(tables, folder)

@@ -28,6 +28,7 @@ from .words import (
 
 FORMAT = 1
 DEFAULT_CASE = "default"
+UNIT_KINDS = ("length", "force", "mass", "time", "temperature")
 _POINT_LOADS = ("force", "moment", "bimoment")
 _LINE_LOADS = ("line_force", "line_moment")
 _STRAINS = ("temperature", "lack_of_fit")
@@ -209,6 +210,7 @@ class Mass(Attached):
 
 class Tables(Table):
     format: Count = FORMAT
+    units: dict[str, str] = Field(default_factory=dict)
     options: Options = Field(default_factory=Options)
     materials: dict[str, Any] = Field(default_factory=dict)
     layups: dict[str, Any] = Field(default_factory=dict)

@@ -86,7 +86,7 @@ class Jet:
         return self.product(np.eye(self.value.shape[-1])[None], self)
 
     def pointwise(self, points: int, function: Callable[["Jet"], "Jet"]) -> "Jet":
-        """A function of each of `points` runs of components, which is differentiated by them alone."""
+        """A function of each of `points` runs of components, differentiated by them alone."""
         parts, _, width = self.slope.shape
         value, slope = (
             own.reshape(parts, points, -1, *own.shape[2:]) for own in (self.value, self.slope)

@@ -53,8 +53,7 @@ class Loads(NamedTuple):
             axis, centre, squared = loading.spin
             outward = squared * (_EYE - outer(axis, axis))
             moments_of_mass = _moments_of_mass(masses)
-            order = np.arange(12).reshape(3, 4)
-            order = np.append(order[:, 0], order[:, 1:])
+            order = np.argsort(np.arange(12) % 4 > 0, kind="stable")  # displacements, then R
             pull = _kron(outward, moments_of_mass)[:, order][:, :, order]
             matrix[:, :12, :12] += pull
             constant[:, :12] += apply(pull[..., _U], layout.points - centre)

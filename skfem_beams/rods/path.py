@@ -67,7 +67,7 @@ def motion_gauge(structure: Structure, joint: int, unknown: int) -> Gauge:
             gradient[number] = 1
             return state.numbers[number] - structure.start.numbers[number], gradient
         rotation = rotations_of(structure, state, near)[joint]
-        angle, cross = max(np.linalg.norm(rotation), 1e-3), skew(rotation)
+        angle, cross = max(float(np.linalg.norm(rotation)), 1e-3), skew(rotation)
         excess = np.clip(1 - angle / 2 / np.tan(angle / 2), -1e3, 1e3) / angle**2
         gradient[numbers[3:6]] = (np.eye(3) - cross / 2 + excess * cross @ cross)[unknown - 3]
         gradient[NOTHING] = 0
@@ -132,7 +132,7 @@ class Path:
                 allowed = min(allowed, _MAX_TURN / (turn or 1e-300))
                 with np.errstate(divide="ignore"):
                     wanted = (target - value) / (gradient @ heading)
-                if not 0 < wanted:  # the path leads away from its target for now
+                if not wanted > 0:  # the path leads away from its target for now
                     wanted, allowed = (
                         np.inf,
                         min(allowed, 0.3 * np.hypot(self._reach, self._most * metric[FACTOR])),
@@ -213,7 +213,7 @@ class Path:
     def _solved(
         self, state: State, near: Array, gauge: Gauge, target: float, *, leaping: bool = False
     ) -> Point:
-        structure, sizes = self.structure, []
+        structure, sizes = self.structure, list[float]()
         self.iterations.append(sizes)
         for _ in range(20 * _ITERATIONS if leaping else _ITERATIONS):
             tangent, (value, gradient) = Tangent(structure, state), gauge(state, near)

@@ -109,7 +109,7 @@ class Places:
         self.ends = system.unknowns.place_of(division.end_stations)
         self.hinged = frame.released[..., :6].any(axis=-1) | frame.offsets.any(axis=-1)
         """The member ends that are tied to their joints; the others share their unknowns."""
-        shared = np.repeat(~self.hinged[..., None], 7, axis=-1)
+        shared = np.repeat(np.expand_dims(~self.hinged, -1), 7, axis=-1)
         shared[..., 6] = hubs.passes_warping & ~frame.released[..., 6]
         own[self.ends] &= ~shared
         own[: len(hubs), 6], own[len(frame.points) : len(hubs), :6] = hubs.warps, False
@@ -151,10 +151,10 @@ class Places:
         own = np.zeros((parts, points, 8, 7))
         own[..., [0, 1, 2, 7], [0, 1, 2, 6]] = 1
         own[..., 3:7, 3:6] = np.einsum("kij,...j->...ki", PRODUCT[:, 1:] / 2, quaternions)
-        slope = np.zeros((parts, 8 * points, width))
-        slope[
-            :, np.arange(8 * points).reshape(-1, 8, 1), np.arange(7 * points).reshape(-1, 1, 7)
-        ] = own
+        slope = np.zeros((parts, points, 8, width))
+        slope[..., :-1] = (own[..., None, :] * np.eye(points)[:, None, :, None]).reshape(
+            parts, points, 8, -1
+        )
         spins = 7 * each[:, None] + [3, 4, 5]
 
         def bend(weights: Array) -> Array:
@@ -163,7 +163,7 @@ class Places:
             return matrix
 
         value = np.concatenate([motion[..., :3], quaternions, motion[..., 6:]], axis=-1)
-        return Jet(value.reshape(parts, -1), slope, bend)
+        return Jet(value.reshape(parts, -1), slope.reshape(parts, -1, width), bend)
 
 
 def proportional(state: State, fixed: Array, rate: Array, like: Jet) -> Jet:

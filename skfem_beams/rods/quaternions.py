@@ -20,7 +20,7 @@ TURN = (
     np.einsum("kal,aij,l->kjil", PRODUCT, PRODUCT, CONJUGATE)[1:, 1:]
     - np.multiply.outer(np.eye(3), np.eye(4))
 ).reshape(9, 4, 4)
-"""The same for |q|² (R − I), row by row. Without the identity, small rotations keep their digits."""
+"""The same for |q|² (R − I), row by row. Without I, small rotations keep their digits."""
 
 
 def product(first: Array, second: Array) -> Array:

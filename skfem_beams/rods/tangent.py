@@ -17,7 +17,7 @@ _GIVE, _GIVE_TO_COUNT = 1e-10, 1e-7
 
 
 class Tangent:
-    """The residual, and its derivatives: `matrix` by the unknowns, `by_factor` by the load factor."""
+    """The residual, with its derivatives by the unknowns (`matrix`) and `by_factor`."""
 
     def __init__(self, structure: Structure, state: State) -> None:
         self.structure = structure

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..analysis.summaries import Summary
 from ..model import Model
-from ..model.schema import Load, Tables
+from ..model.schema import Load
 from ..model.words import Table
 from ..sections import Section
 
@@ -18,7 +18,7 @@ _MAX_SECTIONS = 50
 
 
 def model_tables(model: Model) -> Iterator[Summary]:
-    given, frame = tables_of(model), model.frame
+    given, frame = model.tables, model.frame
     yield Summary(("option", "value"), [[key, spelled(own)] for key, own in model.options if own])
     yield shortened(("node", "X", "Y", "Z"), [[name, *at] for name, at in given.nodes.items()])
     names = {section: name for name, section in sections_of(model).items()}
@@ -46,10 +46,6 @@ def model_tables(model: Model) -> Iterator[Summary]:
         ("combination", "factors"),
         [[name, settings(own)] for name, own in given.combinations.items()],
     )
-
-
-def tables_of(model: Model) -> Tables:
-    return model._tables
 
 
 def sections_of(model: Model) -> dict[str, Section]:

@@ -10,7 +10,7 @@ from ..analysis.summaries import heading, summaries
 from ..io.results import save
 from ..model import Model
 from .album import Picture, draw_pictures, missing
-from .inputs import first_sections, model_tables, sections_of, settings, tables_of
+from .inputs import first_sections, model_tables, sections_of, settings
 from .markup import STYLE, headline, image, tables, tag, text, warnings
 
 _HEAD = """
@@ -83,7 +83,7 @@ def _sections(model: Model, pictures: Sequence[Picture]) -> Iterator[str]:
     if shown:
         yield headline(2, "Sections", f"the first {len(shown)} of {count}" * (len(shown) < count))
     for name, section in shown:
-        estimate, keys = section.error_estimate, tables_of(model).sections.get(name, section)
+        estimate, keys = section.error_estimate, model.tables.sections.get(name, section)
         constants = tag("div", tables(summaries(section)))
         yield tag(
             "div",

@@ -132,7 +132,8 @@ def first_bifurcation(model, factor):
     point = result.critical_points[0]
     assert point.kind == "bifurcation"
     assert any("bifurcation" in note for note in result.warnings)
-    assert result.path.stable[: point.step + 1].all() and not result.path.stable[point.step + 1]
+    assert result.path.stable[: point.step + 1].all()
+    assert not result.path.stable[point.step + 1]
     return 1.2 * factor * point.factor
 
 
@@ -164,7 +165,8 @@ def test_an_imperfect_column_follows_the_elastica(amplitude):
     load = 1.8540746773**2  # K(½)²: the tip then stands at a right angle
     result = sb.nonlinear(model, {"default": load}, steps=1, imperfection={"amplitude": amplitude})
     close(abs(result.displacements["B"].rz), np.pi / 2, 2 * amplitude + 1e-6)
-    assert result.path.stable.all() and not result.critical_points
+    assert result.path.stable.all()
+    assert not result.critical_points
 
 
 def test_the_column_of_beck_flutters_at_20_05():
@@ -172,7 +174,8 @@ def test_the_column_of_beck_flutters_at_20_05():
     section = constants(sb.Material(E=1, G=1, rho=1e-10), Iz=1)
     model = beam(section, 1, CANTILEVER, follower, plane="xy", theory="euler")
     below, above = (sb.nonlinear(model, {"default": load}, steps=1, modes=2) for load in (20, 20.1))
-    assert not below.warnings and not above.critical_points
+    assert not below.warnings
+    assert not above.critical_points
     assert any("grows" in note for note in above.warnings)
 
 

@@ -1,0 +1,101 @@
+"""The text of a TOML, JSON or YAML file as plain tables. None of them can run code."""
+
+import json
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import Any
+
+from ..errors import InputError
+from ..limits import LIMITS
+
+# YAML 1.2, in which 210e9 is a number, and a node called "no" or "1:30" keeps its name.
+_YAML_WORDS = {
+    "null": r"~|null|Null|NULL|",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": r"[-+]?(?:0|[1-9][0-9]*)",
+    "float": r"[-+]?(?:\.[0-9]+|(?:0|[1-9][0-9]*|[0-9]+(?=\.))(?:\.[0-9]*)?)(?:[eE][-+]?[0-9]+)?",
+    "merge": "<<",
+}
+
+
+def parsed(text: str, suffix: str) -> Any:
+    if suffix not in _PARSERS:
+        raise InputError(f"a model file ends in {', '.join(_PARSERS)}")
+    try:
+        tables = _PARSERS[suffix](text)
+    except RecursionError:
+        raise InputError("its tables or lists are nested too deeply") from None
+    except ValueError as error:
+        raise InputError(f"not valid {suffix[1:].upper()}: {error}") from None
+    LIMITS.check("entries", _entries(tables, 0, {}), "the file")
+    return tables
+
+
+def _entries(value: Any, depth: int, seen: dict[tuple[int, int], int]) -> int:
+    """With YAML's aliases written out, which a few lines can make past counting."""
+    if not isinstance(value, dict | list):
+        return 1
+    if depth >= LIMITS.nesting:
+        LIMITS.check("nesting", depth + 1, "the file, which is nested too deeply,")
+    if (key := (id(value), depth)) not in seen:
+        parts = value.values() if isinstance(value, dict) else value
+        seen[key] = 1 + sum(_entries(part, depth + 1, seen) for part in parts)
+    return seen[key]
+
+
+def _no_repeats(keys: Iterable[Any]) -> None:
+    for key, count in Counter(keys).most_common(1):
+        if count > 1:
+            raise ValueError(f"the key {key!r} appears twice in one table")
+
+
+def _json_table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(table := dict(pairs)) < len(pairs):
+        _no_repeats(key for key, _ in pairs)
+    return table
+
+
+@cache
+def _yaml_loader() -> Any:
+    import yaml
+
+    class Loader(yaml.SafeLoader):
+        def flatten_mapping(self, node: Any) -> None:
+            if not hasattr(node, "flat"):
+                _no_repeats(str(key.value) for key, _ in node.value)
+                super().flatten_mapping(node)
+                # Of merged keys the last one counts; keeping the rest would let them multiply.
+                node.flat, node.value = (
+                    True,
+                    list({str(pair[0].value): pair for pair in node.value}.values()),
+                )
+
+    Loader.yaml_implicit_resolvers = {}
+    for tag, pattern in _YAML_WORDS.items():
+        Loader.add_implicit_resolver(
+            f"tag:yaml.org,2002:{tag}", re.compile(f"(?:{pattern})$"), None
+        )
+    return Loader
+
+
+def _yaml(text: str) -> Any:
+    import yaml
+
+    try:
+        return yaml.load(text, _yaml_loader())
+    except yaml.MarkedYAMLError as error:
+        line = f" (at line {error.problem_mark.line + 1})" if error.problem_mark else ""
+        raise ValueError(f"{error.problem}{line}") from None
+    except (yaml.YAMLError, KeyError, AttributeError) as error:  # the last two from tags
+        raise ValueError(" ".join(str(error).split())) from None
+
+
+_PARSERS: dict[str, Callable[[str], Any]] = {
+    ".toml": tomllib.loads,
+    ".json": lambda text: json.loads(text, object_pairs_hook=_json_table),
+    ".yaml": _yaml,
+    ".yml": _yaml,
+}
