@@ -72,7 +72,7 @@ class Mode(Deformation):
             element = np.abs(found).max(axis=1).argmax()
             shares, found = shares[element], found[element]
             for _ in range(3):
-                peak = np.abs(found).argmax()
+                peak = int(np.abs(found).argmax())
                 shares = np.linspace(shares[max(peak - 1, 0)], shares[min(peak + 1, 32)], 33)
                 found = self._sizes(member[element], shares)[pure]
             candidates.append(found)

@@ -155,7 +155,7 @@ class Places:
         slope[..., :-1] = (own[..., None, :] * np.eye(points)[:, None, :, None]).reshape(
             parts, points, 8, -1
         )
-        spins = 7 * each[:, None] + [3, 4, 5]
+        spins: Array = 7 * each[:, None] + [3, 4, 5]
 
         def bend(weights: Array) -> Array:
             matrix, weights = np.zeros((parts, width, width)), weights.reshape(parts, points, 8)
