@@ -15,9 +15,11 @@ from .elements import ElementBeam
 from .elements.mesh import lines_of
 from .errors import InputError, unknown
 from .numerics import Array, apply, outer
-from .sections import Point, Section, flexure_load, shear_stiffness, twist_load
+from .sections import Point, Section
 from .sections.law import in_space, rigid_link
-from .theory import Energy, load_stiffness, strain_of_motion
+from .sections.warping import flexure_load, shear_stiffness, twist_load
+from .theory import Energy, strain_of_motion
+from .theory.energy import load_stiffness
 
 __all__ = [
     "flexure_load",

@@ -32,13 +32,11 @@ PUBLIC = {
     """,
     "skfem_beams.io": "Blade frame_from_mesh read_beamdyn read_history write_beamdyn write_vabs",
     "skfem_beams.materials": """
-        Anisotropic AnyMaterial Layup Material Moduli Orthotropic Ply Profile Strength
-        check_material solid_material
+        Anisotropic Layup Material Orthotropic Ply Profile Strength
     """,
     "skfem_beams.model": "Model",
     "skfem_beams.sections": """
-        RESULTANTS UNKNOWNS Law Point Section Stresses flexure_load laminated shapes
-        shear_stiffness twist_load
+        RESULTANTS UNKNOWNS Law Point Section Stresses laminated shapes
     """,
     "skfem_beams.sections.laminated": "airfoil box channel i midline tube",
     "skfem_beams.sections.shapes": """
@@ -46,7 +44,7 @@ PUBLIC = {
         tube zed
     """,
     "skfem_beams.studies": "Comparison Table compare sweep",
-    "skfem_beams.theory": "BAR THEORIES Energy Loft Theory load_stiffness strain_of_motion",
+    "skfem_beams.theory": "THEORIES Energy Loft Theory strain_of_motion",
     "skfem_beams_classic": "ElementLineLinear ElementLineLinearReduced ElementLineStepped",
     "skfem_beams_exact": """
         Bar ElementLineExact Equation circular_arch from_hypothesis umansky_torsion

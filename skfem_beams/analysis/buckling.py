@@ -33,6 +33,8 @@ class _Solution(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class BucklingResult(Result):
+    """Buckling factors and their shapes, for the loads as given and reversed."""
+
     type = "buckling"
     keys = ("factors", "reverse_factors", "kinds", "reverse_kinds", "shares")
 

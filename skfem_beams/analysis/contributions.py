@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ContributionsResult(Result):
+    """One displacement, split by member and by action."""
+
     type = "contributions"
     keys = ("total", "members", "springs", "temperature", "lack_of_fit", "settlement")
 

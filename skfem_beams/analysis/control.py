@@ -58,6 +58,10 @@ def traced(
         raise InputError("there is no load to scale; add one, in a case that is not constant")
     if fixed.spin and scaled.spin:
         raise InputError("only one spin can act at a time")
+    if (fixed.spin or scaled.spin) and len(system.massless):
+        raise InputError(
+            f"a spin needs rho in the material of {system.frame.label(system.massless[0])}"
+        )
     path = Path(Structure(fixed, scaled))
     paths = [Path(Structure(Loading(system, {}), fixed)), path] if fixed.acts else [path]
     if imperfection is not None:

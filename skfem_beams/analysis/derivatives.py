@@ -15,7 +15,7 @@ from ..numerics import Array, frozen
 from .buckling import buckling
 from .contributions import change_of_split, displacement, split
 from .equilibrium import Equilibrium
-from .modal import modal
+from .modal import modal, preloading
 from .modes import mode_count
 from .records import Result
 from .refinement import refine
@@ -30,6 +30,8 @@ _SUBJECTS = {
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class DerivativesResult(Result):
+    """One result's derivatives by each member's stiffness and mass."""
+
     type = "derivatives"
     keys = ("value", "members", "stiffness", "mass")
 
@@ -49,7 +51,7 @@ def derivatives(
     dof: str | None = None,
     relative_to: str | None = None,
     mode: int | None = None,
-    preload: bool | None = None,
+    preload: bool | Case = None,
     constant: Case = None,
 ) -> DerivativesResult:
     """Of a "displacement", a "frequency" or a "buckling" factor, by every member's factors.
@@ -107,7 +109,8 @@ def derivatives(
 def _of_frequency(
     model: Model, case: Case, number: int, preload: Any
 ) -> tuple[Result, float, Array]:
-    result = modal(model, case, modes=number + 2, preload=preload or False, check_local=False)
+    case, preload = preloading(case, preload)
+    result = modal(model, case, modes=number + 2, preload=preload, check_local=False)
     value, shape = _simple_root(result.frequencies, number), result.modes[number]
     system, state = shape.system, shape.state
     kinetic = by_member(

@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class EnvelopeResult(Result):
+    """The least and the greatest of each static result over several cases."""
+
     type = "envelope"
     keys = ("min", "max")
 

@@ -29,6 +29,8 @@ _RESONANCE = "a frequency is a natural one, and nothing damps it; add damping"
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class HarmonicResult(Result):
+    """Steady amplitudes and phases over a range of frequencies."""
+
     type = "harmonic"
     keys = ("frequencies", "amplitudes", "phases")
 

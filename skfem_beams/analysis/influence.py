@@ -23,6 +23,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class InfluenceResult(Result):
+    """One quantity against the position of a load."""
+
     type = "influence"
     keys = ("label", "positions", "values", "envelope")
 

@@ -10,7 +10,7 @@ from ..model.batches import Batch
 from ..model.system import System
 from ..numerics import Array, apply, block_on, definite_inverse, skew
 from ..sections.law import TSV, VY, VZ
-from ..theory import load_stiffness
+from ..theory.energy import load_stiffness
 
 _SHEARING = [VY, VZ, TSV]
 

@@ -31,6 +31,8 @@ class _Solution(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ModalResult(Result):
+    """Natural frequencies and their shapes."""
+
     type = "modal"
     keys = ("frequencies", "kinds", "shares", "effective_masses", "total_mass")
 
@@ -70,16 +72,17 @@ def modal(
     case: Case = None,
     *,
     modes: int = 6,
-    preload: bool = False,
+    preload: bool | Case = False,
     check_local: bool = True,
 ) -> ModalResult:
-    """The lowest natural frequencies; with `preload`, under the stress of the loads of `case`.
+    """The lowest natural frequencies, under the stress of a `preload` if there is one.
 
-    `check_local` warns if a section distorts below one of them.
+    That is a case, or true for the loads of `case`. `check_local` warns if a section distorts
+    below one of the frequencies.
     """
     count = mode_count("modes", modes)
     notes: list[str] = []
-    preload, check_local = switch("preload", preload), switch("check_local", check_local)
+    check_local, (case, preload) = switch("check_local", check_local), preloading(case, preload)
 
     def solve(system: System) -> _Solution:
         notes[:] = check_mass(system)
@@ -118,6 +121,15 @@ def modal(
     return ModalResult(
         **common, case=case, frequencies=frozen(frequencies), _system=system, _states=states
     )
+
+
+def preloading(case: Case, preload: bool | Case) -> tuple[Case, bool]:
+    """The case that gives the initial stress, and whether there is any."""
+    if isinstance(preload, bool | None):
+        return case, bool(preload)
+    if case is not None:
+        raise InputError("preload names its own case, so leave out case")
+    return preload, True
 
 
 def check_mass(system: System) -> list[str]:

@@ -20,6 +20,8 @@ _WORDS = ("axial", "bending about y", "bending about z", "twist", "springs")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Mode(Deformation):
+    """A shape of vibration or of buckling."""
+
     system: System
     state: Array
     title: str

@@ -26,6 +26,8 @@ _MAX_DENSE = 6000
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FlexibilityResult(Result):
+    """The displacements of chosen unknowns under unit loads on them."""
+
     type = "flexibility"
     keys = ("labels", "matrix")
 
@@ -35,6 +37,8 @@ class FlexibilityResult(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class IndeterminacyResult(Result):
+    """The states of self-stress and the mechanisms of a structure."""
+
     type = "indeterminacy"
     keys = ("degree", "mobility", "critical", "self_stresses", "motions")
 
@@ -62,6 +66,8 @@ class IndeterminacyResult(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ForceMethodResult(Result):
+    """A static result that was found from chosen redundant forces."""
+
     type = "force_method"
     keys = ("labels", "redundants", "flexibility", "gaps")
 

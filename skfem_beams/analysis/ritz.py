@@ -26,6 +26,8 @@ _SLOPES = {"ry": ("uz", -1), "rz": ("uy", 1), "warp": ("rx", 1)}
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RitzResult(Result):
+    """Estimates from the user's trial functions."""
+
     type = "ritz"
     keys = ("stiffness", "load", "coefficients", "strain_energy", "frequencies", "factors")
 

@@ -49,6 +49,8 @@ ANALYSES: dict[str, Callable[..., Result]] = {
 
 @dataclass(frozen=True, eq=False)
 class Results:
+    """All that a model file asks for."""
+
     model: Model
     analyses: tuple[Any, ...]
     """The result of each analysis, in the model's order."""

@@ -23,6 +23,8 @@ _TOLERANCE = 1e-2
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SignatureResult(Result):
+    """Buckling factors and frequencies against half-wavelength, from 3D elasticity."""
+
     type = "signature"
     keys = (
         "half_wavelengths",

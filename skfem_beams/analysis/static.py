@@ -36,6 +36,8 @@ REACTIONS = ("Fx", "Fy", "Fz", "Mx", "My", "Mz", "B")
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StaticResult(Result, Deformation):
+    """Displacements, reactions and member forces."""
+
     type = "static"
     keys: ClassVar[tuple[str, ...]] = (*TABLES, "energy", "residuals")
 

@@ -289,7 +289,7 @@ def _quantities(
 
 
 def _cleaned(values: Array) -> Array:
-    return np.where(np.abs(values) < 1e-10 * np.abs(values).max(initial=0), 0.0, values)
+    return np.where(np.abs(values) < 1e-9 * np.abs(values).max(initial=0), 0.0, values)
 
 
 def _matrix(title: str, names: Sequence[str], matrix: Array) -> Summary:

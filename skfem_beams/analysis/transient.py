@@ -31,6 +31,8 @@ _COARSE = 0.02
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class TransientResult(Result):
+    """Recorded quantities and deformed shapes over time."""
+
     type = "transient"
     keys = ("times", "histories", "energy")
 

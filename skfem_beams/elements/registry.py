@@ -10,10 +10,12 @@ GROUP = "skfem_beams.elements"
 
 
 def element_names() -> list[str]:
+    """Of all installed elements."""
     return sorted(_entry_points())
 
 
 def element_named(name: str) -> type[ElementBeam]:
+    """The class that is registered under this name."""
     if name not in _entry_points():
         raise unknown("element", name, element_names())
     entry = _entry_points()[name]

@@ -51,7 +51,7 @@ def _save_series(
         (
             scale_of(shape, list(over_sections(shape)) if solid else [along_axes(shape)])
             for _, shape in series
-            if shape.state.any()
+            if shape.state.any() and not shape.to_scale
         ),
         default=1.0,
     )

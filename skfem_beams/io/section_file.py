@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, finite_array, located, positive
-from ..materials import AnyMaterial, solid_material
+from ..materials.plies import AnyMaterial, solid_material
 from ..numerics import Array
 from ..sections import Section
 from ..sections.cells import CellBlock, Cells

@@ -15,9 +15,10 @@ from ..sections import UNKNOWNS, Point, Section
 from ..sections.given import Timoshenko
 from ..sections.law import N, in_space
 from ..sections.taper import Taper
-from ..theory import BAR, Loft, Theory
+from ..theory import Loft, Theory
 from ..theory.loft import Prism
 from ..theory.tapered import Tapered
+from ..theory.theories import BAR
 from .library import Library
 from .schema import Member, Tables
 

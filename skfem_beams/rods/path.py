@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..limits import LIMITS
 from ..numerics import Array, skew
@@ -186,6 +185,8 @@ class Path:
 
     def _critical(self, heading: Array, metric: Array, there: Point) -> Point | None:
         """The point just past the first at which the number of unstable modes changes."""
+        from scipy.optimize import brentq  # slow to load, and seldom needed
+
         here, normal = self.points[-1], heading * metric**2
         length = normal @ (there.state.numbers - here.state.numbers)
         tried, order = {0.0: here, 1.0: there}, abs(there.unstable - here.unstable)

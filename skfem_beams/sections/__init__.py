@@ -4,7 +4,6 @@ from . import laminated, shapes
 from .law import RESULTANTS, UNKNOWNS, Law
 from .section import Point, Section
 from .stresses import Stresses
-from .warping import flexure_load, shear_stiffness, twist_load
 
 __all__ = [
     "RESULTANTS",
@@ -13,9 +12,6 @@ __all__ = [
     "Point",
     "Section",
     "Stresses",
-    "flexure_load",
     "laminated",
     "shapes",
-    "shear_stiffness",
-    "twist_load",
 ]

@@ -8,7 +8,8 @@ from skfem import Basis, LinearForm
 from skfem.helpers import dot, grad
 
 from ..limits import LIMITS
-from ..materials import Material, Moduli
+from ..materials import Material
+from ..materials.isotropic import Moduli
 from ..numerics import Array
 from .hierarchy import ElementTriDegrees
 from .triangles import Triangles

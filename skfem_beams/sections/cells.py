@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError, finite_array, unknown
-from ..materials import solid_material
+from ..materials.plies import solid_material
 from ..numerics import Array
 from .triangles import Triangles, check_size, jacobians
 

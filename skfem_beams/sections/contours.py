@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from ..errors import InputError
-from ..materials import AnyMaterial, solid_material
+from ..materials.plies import AnyMaterial, solid_material
 from ..numerics import Array, components
 from .drawing import Region, simple_polygon
 

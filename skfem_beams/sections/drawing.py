@@ -12,7 +12,8 @@ import numpy as np
 import shapely
 
 from ..errors import InputError, finite_array, located, unknown
-from ..materials import AnyMaterial, Material, Ply, solid_material
+from ..materials import Material, Ply
+from ..materials.plies import AnyMaterial, solid_material
 from ..numerics import Array
 
 FACETS_PER_QUARTER = 2048

@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from ..errors import InputError, finite, finite_array, positive
-from ..materials import Material, check_material
+from ..materials import Material
+from ..materials.isotropic import check_material
 from ..numerics import Array, definite_inverse
 from .law import MY, MZ, NORMAL, SHEAR, TSV, VY, VZ, Law, N, centring, mass_from
 from .source import Source, mismatch

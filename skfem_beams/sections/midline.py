@@ -11,7 +11,8 @@ import shapely
 from skfem import Basis, ElementLinePp, Mapping, MeshLine1
 
 from ..errors import InputError, finite_array
-from ..materials import Material, check_material
+from ..materials import Material
+from ..materials.isotropic import check_material
 from ..numerics import Array, components, gauss_rule
 from .accuracy import sample_materials
 from .law import Law

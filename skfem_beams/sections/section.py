@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 
 from ..errors import InputError, finite, finite_array, unknown
-from ..materials import AnyMaterial, Material, Ply
+from ..materials import Material, Ply
+from ..materials.plies import AnyMaterial
 from ..numerics import Array, inverse_on
 from . import cells
 from .composite.source import Composite

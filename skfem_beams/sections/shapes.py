@@ -9,7 +9,7 @@ from typing import Required, TypedDict, Unpack
 import numpy as np
 
 from ..errors import InputError, positive
-from ..materials import AnyMaterial
+from ..materials.plies import AnyMaterial
 from ..numerics import Array
 from .drawing import arc, rounded
 from .section import Section
@@ -104,6 +104,7 @@ def angle(
 
 
 def rectangle(h: float, b: float, **options: Unpack[Options]) -> Section:
+    """`h` along z and `b` along y."""
     _check(0, h=h, b=b)
     return _section(_box(h, b, 0), options)
 
@@ -117,16 +118,19 @@ def box(h: float, b: float, t: float, r: float = 0, **options: Unpack[Options]) 
 
 
 def circle(d: float, **options: Unpack[Options]) -> Section:
+    """A solid disc of diameter `d`."""
     _check(0, d=d)
     return _region(_ellipse(d, d), [], options)
 
 
 def ellipse(h: float, b: float, **options: Unpack[Options]) -> Section:
+    """With the full axes `h` along z and `b` along y."""
     _check(0, h=h, b=b)
     return _region(_ellipse(h, b), [], options)
 
 
 def tube(d: float, t: float, **options: Unpack[Options]) -> Section:
+    """A ring of outer diameter `d` and thickness `t`."""
     _check(0, d=d, t=t)
     _fits("2 t", 2 * t, "d", d)
     return _region(_ellipse(d, d), [_ellipse(d - 2 * t, d - 2 * t)], options)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, NamedTuple, Self
 import numpy as np
 
 from ..errors import InputError
-from ..materials import Moduli
+from ..materials.isotropic import Moduli
 from ..numerics import Array
 from .law import NORMAL, TSV, Law
 from .stresses import Stresses

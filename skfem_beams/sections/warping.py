@@ -13,7 +13,7 @@ from skfem import BilinearForm, CellBasis, LinearForm
 from skfem.helpers import dot, grad
 
 from ..errors import InputError
-from ..materials import Moduli
+from ..materials.isotropic import Moduli
 from ..numerics import Array, components, definite_inverse, symmetric_lu
 from .law import NORMAL, SHEAR, TSV, Law, unrelieved
 

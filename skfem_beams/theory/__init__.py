@@ -1,7 +1,7 @@
 """Strain, inertia and initial stress as an energy per length. Nothing here knows of a mesh."""
 
-from .energy import Energy, load_stiffness, strain_of_motion
+from .energy import Energy, strain_of_motion
 from .loft import Loft
-from .theories import BAR, THEORIES, Theory
+from .theories import THEORIES, Theory
 
-__all__ = ["BAR", "THEORIES", "Energy", "Loft", "Theory", "load_stiffness", "strain_of_motion"]
+__all__ = ["THEORIES", "Energy", "Loft", "Theory", "strain_of_motion"]

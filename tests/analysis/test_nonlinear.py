@@ -279,3 +279,31 @@ def test_a_hold_along_a_rigid_shear_is_doubted():
     supports = [*CANTILEVER, {"member": "m", "hold": "uy"}]
     model = beam(constants(), 1, supports, [{"node": "B", "force": [0, 0, 1]}])
     assert any("shear is rigid" in note for note in sb.nonlinear(model, steps=1).warnings)
+
+
+def test_a_spin_needs_a_density():
+    section, loads = constants(sb.Material(E=1, G=1)), [{"spin": {"speed": 1, "axis": [0, 0, 1]}}]
+    with pytest.raises(sb.InputError, match="needs rho"):
+        sb.nonlinear(beam(section, 1, CANTILEVER, loads))
+
+
+@pytest.mark.parametrize("analysis", [sb.nonlinear, sb.modal])
+def test_frequencies_of_a_compressed_column(analysis):
+    section = constants(sb.Material(E=1, G=1, rho=1e-10), Iz=1)
+    model = beam(section, 1, loads=PUSH, plane="xy", theory="euler")
+    loads = {"case" if analysis is sb.nonlinear else "preload": {"default": 0.75 * np.pi**2}}
+    close(2 * np.pi * analysis(model, modes=1, **loads).frequencies, np.pi**2 / 2, 1e-6)
+
+
+def test_a_spring_at_a_support_feels_the_whole_angle():
+    supports = [{"node": "A", "hold": ["pinned", "rx", "ry"], "springs": {"rz": 2}}]
+    result = sb.nonlinear(beam(constants(), 1, supports, [{"node": "A", "moment": [0, 0, 10]}]))
+    close([result.displacements["A"].rz, result.reactions["A"].Mz], [5, -10], 1e-7)
+
+
+def test_a_follower_force_stays_normal_to_the_tip():
+    loads = [{"node": "B", "force": [0, 4, 0], "follower": True}]
+    result = sb.nonlinear(beam(constants(Iz=1), 1, CANTILEVER, loads))
+    angle, root = result.displacements["B"].rz, result.reactions["A"]
+    close([root.Fx, root.Fy], [4 * np.sin(angle), -4 * np.cos(angle)], 1e-7)
+    close(root.Mz**2 / 2, 4 * np.sin(angle), 1e-6)  # the first integral of the elastica

@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 import tomllib
 from pathlib import Path
 
@@ -105,9 +103,3 @@ def test_the_section_command(tmp_path, capsys):
     close([found["EA"], found["J"], *found["centroid"]], [2 * np.pi, np.pi / 2, 0.1, 0.2], 1e-5)
     assert main(["section", str(path), "--out", str(tmp_path)]) == 0
     assert (tmp_path / "section-warping.png").exists()
-
-
-def test_importing_the_package_loads_nothing_heavy():
-    heavy = {"pyvista", "matplotlib", "meshio", "pydantic"}
-    code = f"import sys, skfem_beams; print({heavy} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
