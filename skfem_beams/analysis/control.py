@@ -56,6 +56,8 @@ def traced(
     system = scaled.system
     if not scaled.acts:
         raise InputError("there is no load to scale; add one, in a case that is not constant")
+    if not system.supports.ties.stiffness.any() and not _has_rails(system):
+        system.sound_solver()  # raises, since nothing holds the frame
     if fixed.spin and scaled.spin:
         raise InputError("only one spin can act at a time")
     if (fixed.spin or scaled.spin) and len(system.massless):
@@ -88,16 +90,22 @@ def traced(
     return path, _followed(path, control)
 
 
+def _has_rails(system: System) -> bool:
+    supports, flat = system.supports, 3 * bool(system.frame.plane)
+    return any(len(supports.rails[own]) > flat for own in np.unique(supports.rails_of))
+
+
 def _followed(path: Path, control: Control) -> str:
     structure, targets = path.structure, control.targets
     system, gauge = structure.system, control.gauge(structure)
-    if not path.points and (system.solver.free_motion is not None or structure.ties.frees_joints):
+    if not path.points and (motion := system.solver.free_motion) is not None:
+        mechanism = system.mechanism(system.solver.basis @ motion)
         try:
             path.leap(gauge, targets[0])
         except Stopped:
-            raise _mechanism(system) from None
+            raise mechanism from None
         if _is_loose(Tangent(structure, path.points[-1].state)):
-            raise _mechanism(system)
+            raise mechanism
         targets = targets[1:]
     elif not path.points:
         path.begin(structure.start, np.zeros_like(structure.layout.points))
@@ -116,15 +124,6 @@ def _is_loose(tangent: Tangent) -> bool:
     return bool(
         tangent.unstable or np.abs(tangent.solve(load)[:count, 0] / scale[:count]).max() > 1e12
     )
-
-
-def _mechanism(system: System) -> AnalysisError:
-    if (motion := system.solver.free_motion) is None:
-        idle = system.supports.idle
-        state = np.zeros(system.size)
-        state[system.place_rows[idle.place, :3]] = idle.row[:, :3]
-        return system.mechanism(state)
-    return system.mechanism(system.solver.basis @ motion)
 
 
 def _on_places(layout: Places, state: Array) -> Array:

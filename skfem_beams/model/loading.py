@@ -62,8 +62,9 @@ class Loading:
             self._add_lines(alike)
         self._add_body_loads()
         self._keep_in_plane()
-        if not finite:
-            self._check_small_motions()
+        self._check_idle_motions()
+        if self.spin and not finite:
+            raise InputError("a spin needs a nonlinear analysis; choose a case without it")
 
     @property
     def acts(self) -> bool:
@@ -178,9 +179,7 @@ class Loading:
             axes = frame.lines.axes_at(division.member[batch.elements], shares)
             self.line[batch.points] = flat(self.line[batch.points], axes)
 
-    def _check_small_motions(self) -> None:
-        if self.spin:
-            raise InputError("a spin needs a nonlinear analysis; choose a case without it")
+    def _check_idle_motions(self) -> None:
         frame, idle = self.system.frame, self.system.supports.idle
         units = np.repeat([1, 1 / frame.size, 0], [3, 3, 1])
         load = self.point[idle.place] * units

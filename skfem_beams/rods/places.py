@@ -134,7 +134,7 @@ class Places:
 
     def columns(self, places: Array) -> Array:
         """(part, unknown) that the `pose` of these places depends on; the last is the factor."""
-        flat = self.unknowns[places].reshape(len(places), -1)
+        flat = self.unknowns[places].reshape(len(places), 7 * places.shape[1])
         return np.column_stack([flat, np.full(len(places), FACTOR)])
 
     def pose(self, state: State, places: Array) -> Jet:

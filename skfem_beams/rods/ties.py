@@ -37,7 +37,8 @@ class Ties(Strains):
         system, frame = layout.system, layout.system.frame
         supports, joint_of = system.supports.ties, system.cases.hubs.joint
         parts = [_grounded(supports, joint_of[supports.place, None], 0.5)]
-        idle, self.frees_joints = _idle(layout, fixed, scaled)
+        idle = system.supports.idle
+        idle = idle._replace(row=idle.row / np.abs(idle.row).max(axis=1, keepdims=True))
         parts += [_grounded(idle, 0, 0.0), _hinges(layout)]
         parts += [own for chain in layout.chains for own in _rails(layout, chain)]
         table = _Table(*map(np.concatenate, zip(*parts, strict=True)))
@@ -134,25 +135,6 @@ def _grounded(ties: LinearTies, joints: Array | int, reaction: Array | float) ->
     return _Table(
         base, ties.place, direction, ties.arm, ties.stiffness, reaction * ones, joints * ones
     )
-
-
-def _idle(layout: Places, *loadings: Loading) -> tuple[LinearTies, bool]:
-    """What nothing feels stays held; a translation only if the whole frame is flat across it.
-
-    Bars in line stiffen as they sag, so their joints must be free to.
-    """
-    frame, idle = layout.system.frame, layout.system.supports.idle
-    loads = np.vstack([own.point[: len(frame.points), :3] for own in loadings])
-    spans = np.vstack(
-        [(frame.points - frame.points[0]) / frame.size, loads / (abs(loads).max() or 1)]
-    )
-    sizes, axes = np.linalg.eigh(spans.T @ spans)
-    across = axes[:, sizes < 1e-14]
-    rows = idle.row.copy()
-    rows[:, :3] = rows[:, :3] @ across @ across.T
-    freed = bool(np.abs(rows - idle.row).max(initial=0) > 1e-6)
-    largest = np.abs(rows).max(axis=1, keepdims=True)
-    return idle._replace(row=rows / np.where(largest > 1e-6, largest, np.inf)), freed
 
 
 def _hinges(layout: Places) -> _Table:

@@ -244,6 +244,33 @@ def test_a_mechanism_is_named():
         sb.nonlinear(beam(constants(), 1, supports, [{"member": "m", "line_force": [1, 0, 0]}]))
 
 
+@pytest.mark.parametrize("plane", [None, "xz"])
+@pytest.mark.parametrize("supports", [[], [{"node": "A", "springs": {"ux": 0}}]])
+def test_a_frame_without_supports(supports, plane):
+    with pytest.raises(sb.MechanismError):
+        sb.nonlinear(beam(constants(), 1, supports, PUSH, plane=plane))
+
+
+def test_the_truss_of_von_mises():
+    nodes, bar = {"A": [0, 0, 0], "B": [1, 0, 0.1], "C": [2, 0, 0]}, {"truss": True}
+    supports, loads = [{"node": ["A", "C"], "hold": "pinned"}], [{"node": "B", "force": [0, 0, -1]}]
+    model = frame(nodes, {"AB": bar, "BC": bar}, supports, loads, constants(A=1e3), plane="xz")
+    result = sb.nonlinear(model, control={"node": "B", "dof": "uz", "to": -0.2}, steps=4)
+    limit = 2e3 * (1 - 1.01 ** (-1 / 3)) ** 1.5
+    close([point.factor for point in result.critical_points], [limit, -limit], 1e-8)
+    assert abs(result.factor) < 1e-9
+
+
+def test_lateral_buckling_includes_the_deflection_before_it():
+    """Trahair's closed form for a uniform moment."""
+    section = midline_i(0.3, 0.15, 0.0107, 0.0071)
+    torsion = section.GJ + np.pi**2 * section.ECw / 36
+    exact = np.pi / 6 * np.sqrt(section.EIz * torsion / (1 - section.Iz / section.Iy))
+    exact /= np.sqrt(1 - torsion / (2 * section.EIy))
+    loads = [{"node": "A", "moment": [0, 1, 0]}, {"node": "B", "moment": [0, -1, 0]}]
+    close(first_bifurcation(beam(section, 6, loads=loads, theory="vlasov"), exact), exact, 1e-3)
+
+
 def test_stresses_and_solid_at_any_step():
     section = sb.shapes.rectangle(h=0.01, b=0.02, material=sb.Material(E=2e11, nu=0.3))
     moment = np.pi * section.EIy
