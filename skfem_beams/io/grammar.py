@@ -150,7 +150,7 @@ _LOAD_KEYS = _ATTACHED | {
     "temperature": {"uniform": "temperature", **_all("temperature/length", "dy dz")},
     "gravity": _ACCELERATION,
     "spin": {"speed": SPIN, "axis": NUMBER, "through": LENGTH},
-    "follower": bool,
+    **_all(bool, "follower projected"),
 }
 
 _QUANTITY = {

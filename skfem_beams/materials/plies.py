@@ -123,7 +123,7 @@ class Layup:
         return float(self.levels[-1])
 
     def laid(self, plane_angle: Property, wall: str) -> list[Ply]:
-        stack = f"{wall} ({self.name})" if self.name else wall
+        stack = f"{wall} ({self.name})" if self.name and self.name != wall else wall
         return [
             Ply(material, angle, plane_angle, f"{stack}, ply {number} at {angle:g}°")
             for number, (material, _, angle) in enumerate(self.plies, 1)

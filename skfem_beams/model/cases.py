@@ -36,6 +36,7 @@ class LineLoad(NamedTuple):
     load: Array
     """(2, 6) at the two ends of the span."""
     local: bool
+    projected: bool
     at: Any
     temperature: Array
     lack_of_fit: float
@@ -127,7 +128,11 @@ class Cases:
         members = self.frame.chosen(load.member) if load.member else range(len(self.frame.names))
         if load.position is not None:
             point[6] = load.bimoment or 0.0
-            loads.on_members += [self._on_member(load, member, point) for member in members]
+            loads.on_members += [
+                self._on_member(load, member, position, point)
+                for member in members
+                for position in load.position
+            ]
         if load.given("line_force", "line_moment", "temperature", "lack_of_fit", "gravity"):
             loads.along_members.append(self._along(load, np.array(members, int)))
         if load.gravity is not None and not load.member:
@@ -136,7 +141,7 @@ class Cases:
                 levers = outer(np.array(load.gravity), first_moment(weight))
                 loads.on_hubs.append(PointLoad(joint, 0, weight @ load.gravity, levers))
 
-    def _on_member(self, load: Load, member: int, point: Array) -> PointLoad:
+    def _on_member(self, load: Load, member: int, position: float, point: Array) -> PointLoad:
         frame = self.frame
         if frame.truss[member]:
             raise InputError(
@@ -144,7 +149,7 @@ class Cases:
             )
         if point[6] and not frame.warps[member]:
             raise InputError(_NO_WARPING)
-        share = frame.share(member, load.position or 0.0, "position")
+        share = frame.share(member, position, "position")
         axes = frame.lines.at(np.array(member), np.array(share))[0]
         if load.axes != "local":
             point = turning(axes.T @ _given_axes(load)) @ point
@@ -186,6 +191,7 @@ class Cases:
             span=span,
             load=values,
             local=load.axes == "local",
+            projected=load.projected,
             at=load.at,
             temperature=np.array([heat.uniform, heat.dy, heat.dz] if heat else _NOTHING),
             lack_of_fit=load.lack_of_fit or 0.0,

@@ -57,7 +57,9 @@ class Loading:
                 for point in loads.on_members:
                     self.jumps.setdefault(point.owner, []).append(point.share)
                 for load in loads.along_members:
-                    along.setdefault((load.at, load.local), []).append((factor, load))
+                    along.setdefault((load.at, load.local, load.projected), []).append(
+                        (factor, load)
+                    )
         for alike in along.values():
             self._add_lines(alike)
         self._add_body_loads()
@@ -101,7 +103,7 @@ class Loading:
             np.add.at(self.point_levers, place, factor * levers)
 
     def _add_lines(self, alike: Sequence[tuple[float, LineLoad]]) -> None:
-        """Loads that have the same `at` and the same axes."""
+        """Loads that have the same `at`, and are given in the same way."""
         frame, division = self.system.frame, self.system.division
         factors, loads = np.array([pair[0] for pair in alike]), [pair[1] for pair in alike]
         member = np.concatenate([load.members for load in loads])
@@ -136,6 +138,10 @@ class Loading:
             load = load.reshape(*shares.shape, 2, 3)
             if not loads[0].local:
                 load = load @ frame.lines.axes_at(member[own], shares)
+            if loads[0].projected:
+                force = load[:, :, 0]
+                across, size = (np.linalg.norm(force[..., n:], axis=-1) for n in (1, 0))
+                force *= (across / np.where(size > 0, size, 1))[..., None]
             points = batch.points[np.searchsorted(batch.elements, element[own])]
             if loads[0].at is not None:
                 arm = frame.arms(loads[0].at, members, shares)

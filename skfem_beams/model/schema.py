@@ -154,8 +154,9 @@ class Load(Attached):
     force: Vector | None = None
     moment: Vector | None = None
     bimoment: Number | None = None
-    position: Number | None = None
+    position: Numbers | None = None
     line_force: Ramp | None = None
+    projected: bool = False
     line_moment: Ramp | None = None
     span: tuple[Number, Number] | None = None
     temperature: Temperature | None = None
@@ -171,6 +172,8 @@ class Load(Attached):
             for key in sorted(self.model_fields_set - {"spin", "case"}):
                 raise InputError(f"spin turns the whole model and takes only case, not {key}")
             return self
+        if self.projected and (self.line_force is None or self.axes == "local"):
+            raise InputError("projected goes with a line_force that is not in local axes")
         if self.follower and not self.given(*_POINT_LOADS, *_LINE_LOADS):
             raise InputError("only a force or a moment can be a follower")
         if not point and not spread and self.gravity is None:

@@ -100,9 +100,8 @@ class Path:
         try:
             step, rate = Tangent(self.structure, state).steps
             step += rate * (target - value - gradient @ step) / (gradient @ rate)
-            step[self.structure.layout.motion_count : FACTOR] = (
-                0  # unmoved, it would go slack again
-            )
+            # Unmoved, it would go slack again, so it keeps the tension for one more iteration.
+            step[self.structure.layout.motion_count : FACTOR] = 0
             point = self._solved(
                 self.structure.moved(state, step), rotations, gauge, target, leaping=True
             )
@@ -111,7 +110,10 @@ class Path:
         self._add(point._replace(kind="target"))
 
     def follow(self, gauge: Gauge, targets: Array, *, through_limits: bool) -> None:
-        heading, allowed = np.zeros(0), np.inf
+        """Go on until the gauge has read each of the targets in turn."""
+        if not len(targets):
+            return
+        heading, allowed = self._setting_out(gauge, targets[0]), np.inf
         budget = len(self.points) + min(len(targets) + _FREE_STEPS, LIMITS.steps)
         for target in targets:
             while True:
@@ -119,12 +121,6 @@ class Path:
                 if len(self.points) > budget:
                     raise Stopped(f"the end was not reached in {len(self.points) - 1} steps")
                 value, gradient = gauge(here.state, here.rotations)
-                if not len(heading):
-                    speed, measures = gradient @ here.rate, self.structure.measures
-                    least = 1e-8 * np.abs(here.rate * measures).max() * (gauge is not load_gauge)
-                    if abs(speed) * (measures[np.abs(gradient).argmax()] or abs(speed)) <= least:
-                        raise Stopped("the loads do not move what is controlled")
-                    heading = here.rate * np.sign(speed * (target - value))
                 metric = self._metric(here)
                 heading = self._unit(here, heading, metric)
                 turn = np.abs(heading[self.structure.layout.unknowns[:, 3:6]]).max()
@@ -132,10 +128,8 @@ class Path:
                 with np.errstate(divide="ignore"):
                     wanted = (target - value) / (gradient @ heading)
                 if not wanted > 0:  # the path leads away from its target for now
-                    wanted, allowed = (
-                        np.inf,
-                        min(allowed, 0.3 * np.hypot(self._reach, self._most * metric[FACTOR])),
-                    )
+                    size = np.hypot(self._reach, self._most * metric[FACTOR])
+                    wanted, allowed = np.inf, min(allowed, 0.3 * size)
                 there, allowed = self._advanced(heading, metric, allowed, wanted, (gauge, target))
                 heading = there.state.numbers - here.state.numbers
                 self._add(there)
@@ -144,6 +138,16 @@ class Path:
                     raise Stopped(LIMIT)
                 if there.kind == "target":
                     break
+
+    def _setting_out(self, gauge: Gauge, target: float) -> Array:
+        """The sense of the tangent that leads towards the target."""
+        here, measures = self.points[-1], self.structure.measures
+        value, gradient = gauge(here.state, here.rotations)
+        speed = gradient @ here.rate
+        moved = abs(speed) * measures[np.abs(gradient).argmax()]
+        if gauge is not load_gauge and moved <= 1e-8 * np.abs(here.rate * measures).max():
+            raise Stopped("the loads do not move what is controlled")
+        return here.rate * np.sign(speed * (target - value))
 
     def _advanced(
         self, heading: Array, metric: Array, allowed: float, wanted: float, aim: tuple[Gauge, float]

@@ -12,7 +12,7 @@ from .composite.source import Composite
 from .given import centred_law
 from .law import NORMAL, SHEAR, TSV, TW, VY, VZ, Law, centring, mass_from
 from .section import Section
-from .source import Geometric, Mismatch, Scalar, Source, mismatch
+from .source import Mismatch, Scalar, Source, mismatch
 
 _NUDGE = 1e-5
 
@@ -87,10 +87,6 @@ class Taper:
     def has_fibres(self) -> bool:
         """Whether `fibre_strains` are known."""
         return self.start is not self.end and isinstance(self.start.source, Scalar)
-
-    @property
-    def has_shape(self) -> bool:
-        return isinstance(self.start.source, Geometric) and not self.blended
 
     def section(self, share: float) -> Section:
         if share < 1e-9 or self.start is self.end:

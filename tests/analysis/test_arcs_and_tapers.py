@@ -102,3 +102,11 @@ def test_a_pretwisted_cantilever():
         exact = np.trapezoid((2 - x) ** 2 * [(1 - 1 / 3) * sin * cos, cos**2 / 3 + sin**2], x)
         tip = sb.static(beam(sections[0], 2, CANTILEVER, loads, member)).displacements["B"]
         close([tip.uy, tip.uz], exact, 1e-7)
+
+
+def test_snow_lies_on_the_plan_of_an_arch():
+    loads = [{"member": "AB", "line_force": [0, 0, -3], "projected": True}]
+    members = {"AB": {"name": "AB", "through": [2, 0, 1]}}
+    model = frame({"A": [0, 0, 0], "B": [4, 0, 0]}, members, CANTILEVER, loads)
+    root = sb.static(model).reactions["A"]
+    close([root.Fz, root.My], [3 * 4, -3 * 4**2 / 2], 1e-9)

@@ -343,3 +343,8 @@ def test_forces_of_a_given_six_by_six_are_about_the_axis():
         "m"
     ]
     close([member.T[0], member.My[0], member.Mz[0]], [0, -2, 0], 1e-10, 1e-10)
+
+
+def test_a_load_at_several_positions():
+    loads = [{"member": "m", "position": [1, 3], "force": [0, 0, -5]}]
+    close(sb.static(beam(constants(), 4, loads=loads)).at("m", 2).My, -5, 1e-9)
