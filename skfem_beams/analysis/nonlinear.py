@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 
 _CRITICAL = ("limit", "bifurcation")
 _MAX_SERIES = 60
+_SMALL_STRAIN = 0.05
 
 
 @dataclass(frozen=True)
@@ -224,6 +225,8 @@ def _doubts(solution: _Solution) -> list[str]:
         notes.append("follower loads can cause flutter, which only modes = n would show")
     if last.energies[0][:, QUARTIC].sum() > 1e-3 * last.strain_energy:
         notes.append("the twist is so large that it stretches the outer fibres; stresses omit that")
+    if (strain := max(own.largest_strain for own in solution.snapshots)) > _SMALL_STRAIN:
+        notes.append(f"strains reach {strain:.0%}, but are taken as small; check the units")
     if structure.ties.hold_rigid_shear:
         notes.append(
             "a hold runs along a member whose shear is rigid, so the shear force there and the "

@@ -125,6 +125,16 @@ class Snapshot:
         return table, float(self.structure.ties.energies(state).sum())
 
     @property
+    def largest_strain(self) -> float:
+        """Roughly: stretch and shear, and curvatures at the radius of gyration."""
+        largest = 0.0
+        for members in self.structure.members:
+            strains = apply(members.compliance, self.point.state.numbers[members.forces])[..., :6]
+            strains[..., 3:] *= self.system.frame.radii[members.chain.member, None, None]
+            largest = max(largest, np.abs(strains).max())
+        return float(largest)
+
+    @property
     def strain_energy(self) -> float:
         return float(self.energies[0].sum() + self.energies[1])
 

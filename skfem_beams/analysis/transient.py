@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import AnalysisError, InputError, check_keys, finite, located, positive, whole
+from ..errors import (
+    AnalysisError,
+    InputError,
+    check_keys,
+    finite,
+    finite_array,
+    located,
+    positive,
+    whole,
+)
 from ..limits import LIMITS
 from ..model import Model
 from ..model.cases import Case
@@ -175,5 +184,5 @@ def _start(vibrating: Vibrating, initial: Any, model: Model) -> Start:
             initial.get("velocity"),
         )
         if isinstance(velocity, list | tuple | np.ndarray):
-            return Start(state, -vibrating.of_ground(velocity))
+            return Start(state, -vibrating.of_ground(finite_array("velocity", velocity, (3,))))
         return Start(state, nothing if velocity is None else system.mass @ shape(velocity))

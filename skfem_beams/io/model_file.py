@@ -24,7 +24,10 @@ def read_model(path: Path) -> Model:
         tables, files = _with_files(reading.tables, path)
         model = Model(path.parent, **tables)
     except InputError as error:
-        faults = _merged(str(error).splitlines(), [*faults, *reading.unknown_names()])
+        # A quantity that could not be read is replaced, and what comes of that is no fault.
+        lines = str(error).splitlines()
+        lines = [own for own in lines if not any(_within(one, own) for one in reading.faults)]
+        faults = reading.faults + _merged(lines, [*reading.strangers, *reading.unknown_names()])
     if faults:
         more = [f"and {len(faults) - _MAX_FAULTS} more faults"] * (len(faults) > _MAX_FAULTS)
         raise InputError("\n".join(faults[:_MAX_FAULTS] + more))
@@ -62,13 +65,25 @@ def _merged(first: list[str], others: list[str]) -> list[str]:
     def cause(line: str) -> str:
         return line.rpartition(": ")[2].partition(";")[0]
 
-    named, lines = list(map(cause, first)), list(first)
+    unmatched, lines = list(first), list(first)
     for line in others:
-        if cause(line) in named:
-            named.remove(cause(line))
-        else:
+        is_kind = cause(line).startswith("must be a number")
+        alike = (
+            own
+            for own in unmatched
+            if cause(own) == cause(line) or (is_kind and _within(line, own))
+        )
+        if (same := next(alike, None)) is None:
             lines.append(line)
+        else:
+            unmatched.remove(same)
     return lines
+
+
+def _within(line: str, other: str) -> bool:
+    """Whether the place that one fault names lies in that of another."""
+    place, outer = (own.partition(": ")[0] for own in (line, other))
+    return f"{place}.".startswith((f"{outer}.", f"{outer}["))
 
 
 def _with_files(tables: dict[str, Any], path: Path) -> tuple[dict[str, Any], tuple[Path, ...]]:

@@ -66,6 +66,9 @@ def _yaml_loader() -> Any:
         def flatten_mapping(self, node: Any) -> None:
             if not hasattr(node, "flat"):
                 _no_repeats(str(key.value) for key, _ in node.value)
+                for key, _ in node.value:  # a name such as 1.10 keeps its text
+                    if isinstance(key, yaml.ScalarNode) and not key.tag.endswith(":merge"):
+                        key.tag = self.DEFAULT_SCALAR_TAG
                 super().flatten_mapping(node)
                 # Of merged keys the last one counts; keeping the rest would let them multiply.
                 node.flat, node.value = (

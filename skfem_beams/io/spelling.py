@@ -19,7 +19,7 @@ class Reading:
         self.faults: list[str] = []
         """What only this walk can find."""
         self.strangers: list[str] = []
-        """Unknown keys, of which a model would name only the first few."""
+        """Unknown keys and wrong kinds of value, of which a model would name only the first few."""
         self._references: list[tuple[str, str, str]] = []
         declared = [own for key, own in given.items() if folded(key) == "units"]
         self.units = Units(self._read(declared[0], MODEL["units"], "units")) if declared else None
@@ -37,6 +37,10 @@ class Reading:
         ]
 
     def _read(self, value: Any, form: Any, place: str) -> Any:
+        if isinstance(value, float) and _is_name(form):
+            self.faults.append(f"{place}: put the name {value!r} in quotes, or 1.10 would be 1.1")
+        if _is_no_number(value, form):
+            self.strangers.append(f"{place}: must be a number, not {repr(value)[:60]}")
         if isinstance(value, list | tuple):
             form = _fitting(value, form)
             nested = any(isinstance(own, list | tuple) for own in value)
@@ -94,6 +98,20 @@ class Reading:
 
 def _at(place: str, cause: object) -> str:
     return f"{place}: {cause}" if place else str(cause)
+
+
+def _is_no_number(value: Any, form: Any) -> bool:
+    """Whether it stands where only a number can."""
+    if isinstance(form, Either) and not isinstance(value, Mapping):
+        form = form[0] if all(isinstance(own, str | dict) for own in form) else None
+    is_word = isinstance(value, str) and not QUANTITY.fullmatch(value.strip())
+    return isinstance(form, str) and (is_word or isinstance(value, bool | Mapping))
+
+
+def _is_name(form: Any) -> bool:
+    if isinstance(form, Either):
+        return not any(isinstance(own, str | Row) for own in form) and any(map(_is_name, form))
+    return form is str or isinstance(form, Reference)
 
 
 def _tidy(text: str) -> str:

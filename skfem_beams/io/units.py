@@ -85,7 +85,9 @@ class Units:
         )
         if given.dimensionality != wanted.dimensionality:
             kind = "a plain number" if wanted.dimensionless else dimension.replace("**", "^")
-            raise InputError(f"{unit!r} has the wrong dimension: this is {kind}")
+            raise InputError(
+                f"{unit!r} has the wrong dimension: it is read as {given.units}, but this is {kind}"
+            )
         # An angle has no dimension, so only its name tells a turn from a radian.
         if _angles(wanted) > 0 and not _angles(given) and dimension != "cycle/time":
             raise InputError(f"{unit!r} names no angle; use such a unit as deg, rad or rpm")

@@ -51,6 +51,10 @@ class Loading:
                 for spin in loads.spins:
                     if self.spin:
                         raise InputError("only one spin can act at a time")
+                    if factor < 0:
+                        raise InputError(
+                            "a factor scales the square of a spin, and cannot be negative"
+                        )
                     self.spin = spin._replace(squared=factor * spin.squared)
                 self._add_points(factor, loads.on_hubs, on_members=False)
                 self._add_points(factor, loads.on_members, on_members=True)

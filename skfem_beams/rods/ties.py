@@ -74,12 +74,12 @@ class Ties(Strains):
             own = base.product(RELATIVE, own)
         if self._turns.any():
             own = own.product(PRODUCT * CONJUGATE, self._prescribed(state, own))
-        turn = own.mapped(2 * np.eye(4)[1:])
+        direction = self.table.direction[:, None]
+        stretch = Jet.joined(slip, pose[15:] - pose[7:8]).mapped(direction[..., [0, 1, 2, 6]])
+        turn = own[1:].mapped(direction[..., 3:6])
         if self._sprung.any():
-            turn = turn.times(self._angle_over_chord(own[:1]))
-        stretch = Jet.joined(slip, turn, pose[15:] - pose[7:8]).mapped(
-            self.table.direction[:, None]
-        )
+            turn = self._half_angle(state, turn, own[:1])
+        stretch += turn.mapped(np.array([[2.0]]))
         return stretch + proportional(state, self._given[0], self._given[1], stretch)
 
     @property
@@ -118,15 +118,16 @@ class Ties(Strains):
         speed = product(np.insert(rate / 2, 0, 0.0, axis=-1), value)
         return proportional(state, value - state.factor * speed, speed, like)
 
-    def _angle_over_chord(self, cosine: Jet) -> Jet:
-        """A spring feels the angle, a / sin a times the vector part, where cos a is the scalar."""
-        c = np.where(self._sprung, cosine.value, 1.0).clip(-1 + 1e-9, 1)
-        small, x = c > 1 - 1e-4, 1 - c
-        squared = np.where(small, 1, 1 - c**2)
-        value = np.where(small, 1 + x / 3 + 2 * x**2 / 15, np.arccos(c) / np.sqrt(squared))
-        first = np.where(small, -1 / 3 - 4 * x / 15 - 6 * x**2 / 35, (c * value - 1) / squared)
-        second = np.where(small, 4 / 15 + 12 * x / 35, (value + 3 * c * first) / squared)
-        return cosine.through(value, first * self._sprung, second * self._sprung)
+    def _half_angle(self, state: State, sine: Jet, cosine: Jet) -> Jet:
+        """A spring feels the angle about its axis. Its moment tells how many turns that has."""
+        angle = np.arctan2(sine.value, cosine.value) * self._sprung
+        near = self.compliance[:, 0, 0] * state.numbers[self.forces[:, 0]] / 2 * self._sprung
+        whole = angle + 2 * np.pi * np.round((near - angle) / (2 * np.pi))
+        # From the present angle, the tangent of the rest is that rest to second order.
+        c, s, pair = np.cos(angle), np.sin(angle), Jet.joined(sine, cosine)
+        rise = pair.mapped(np.stack([c, -s], axis=-1))
+        run = pair.mapped(np.stack([s, c], axis=-1) * self._sprung[..., None]) + ~self._sprung
+        return rise.times(run.inverse()) + whole
 
 
 def _grounded(ties: LinearTies, joints: Array | int, reaction: Array | float) -> _Table:

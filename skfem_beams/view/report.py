@@ -95,7 +95,7 @@ def _sections(model: Model, pictures: Sequence[Picture]) -> Iterator[str]:
 
 
 def _analyses(results: Results, pictures: Sequence[Picture]) -> Iterator[str]:
-    pairs = zip(results.analyses, results.model.analyses, strict=True)
+    pairs = zip(results.analyses, results.model.analyses, strict=False)
     for number, (result, keys) in enumerate(pairs, 1):
         title, remark = heading(result)
         yield headline(2, f"{number}. {title}", remark)

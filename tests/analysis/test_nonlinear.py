@@ -334,3 +334,23 @@ def test_a_follower_force_stays_normal_to_the_tip():
     angle, root = result.displacements["B"].rz, result.reactions["A"]
     close([root.Fx, root.Fy], [4 * np.sin(angle), -4 * np.cos(angle)], 1e-7)
     close(root.Mz**2 / 2, 4 * np.sin(angle), 1e-6)  # the first integral of the elastica
+
+
+@pytest.mark.parametrize("steps", [1, 2, 5])
+def test_a_hinge_spring_winds_past_whole_turns(steps):
+    member, loads = {"springs": {"start": {"ry": 1}}}, [{"node": "B", "moment": [0, 14, 0]}]
+    model = beam(constants(Iy=100), 1, CANTILEVER, loads, member, plane="xz")
+    close(sb.nonlinear(model, steps=steps).displacements["B"].ry, 14.14, 1e-8)
+
+
+def test_large_strains_are_doubted():
+    result = sb.nonlinear(
+        beam(constants(A=1), 1, CANTILEVER, [{"node": "B", "force": [0.5, 0, 0]}])
+    )
+    assert any("strains reach 50%" in note for note in result.warnings)
+
+
+def test_a_spin_cannot_be_reversed_by_a_factor():
+    model = beam(constants(), 1, CANTILEVER, [{"spin": {"speed": 1, "axis": [0, 0, 1]}}])
+    with pytest.raises(sb.InputError, match="negative"):
+        sb.nonlinear(model, {"default": -1})

@@ -142,6 +142,7 @@ def test_an_absurd_speed_of_sound(saved):
         ({"options": "Nodes: {}\noptions"}, "'nodes' appears twice, in two spellings"),
         ({"static": "!!python/object/apply:os.getcwd []"}, "not valid YAML.*line 16"),
         ({"static": "[" * 40 + "]" * 40}, "nested too deeply.*SKFEM_BEAMS_MAX_NESTING"),
+        ({"force:": "case: 1.10, force:"}, "put the name 1.1 in quotes"),
         ({"static": "&a [*a]"}, "nested too deeply"),
         ({"modes: 1": "modes: 1000000"}, "SKFEM_BEAMS_MAX_MODES"),
         ({"section: bar": "section: bar, divisions: 1000000000"}, "SKFEM_BEAMS_MAX_UNKNOWNS"),
@@ -170,9 +171,25 @@ def test_all_faults_come_together(saved):
     assert len(lines) == 6
 
 
+def test_wrong_kinds_come_together(saved):
+    changes = {"nu: .3": "nu: x, alpha: true", "A: 1e-2": "A: y", "modes: 1": "modes: many"}
+    with pytest.raises(sb.InputError) as error:
+        sb.run(saved(changes=changes))
+    assert len(str(error.value).splitlines()) == 4
+
+
+def test_yaml_keys_keep_their_text(saved):
+    model = sb.Model.from_file(
+        saved(changes={"nodes:\n": "nodes:\n  1.1: [5, 0, 0]\n  1.10: [6, 0, 0]\n"})
+    )
+    assert {"1.1", "1.10"} <= model.frame.joints.keys()
+
+
 def test_a_path_that_stops_is_still_written(saved, tmp_path, capsys):
     text = (ROOT / "examples/snapping_arch.toml").read_text("utf-8")
-    model = saved(text, {'"arc-length"': '"load"\nsteps = 1'}, name="arch.toml")
+    model = saved(
+        text, {'"arc-length"': '"load"\nsteps = 1\n[[analyses]]\ntype = "static"'}, name="arch.toml"
+    )
     assert main(["run", str(model), "--out", str(tmp_path / "out")]) == 1
     assert "limit point" in capsys.readouterr().err
     written = json.loads((tmp_path / "out/results.json").read_text("ascii"))
