@@ -117,9 +117,14 @@ def ranks(counts: Array) -> Array:
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
-def symmetric_lu(matrix: Any, ordering: str = "MMD_AT_PLUS_A") -> SuperLU:
-    """Sparse LDLᵀ: with pivots on the diagonal, that of U gives the signs of the eigenvalues."""
-    return splu(matrix.tocsc(), ordering, diag_pivot_thresh=0, options={"SymmetricMode": True})
+def symmetric_lu(matrix: Any, *, scalar: bool = False) -> SuperLU:
+    """Sparse LDLᵀ: with pivots on the diagonal, that of U gives the signs of the eigenvalues.
+
+    One `scalar` field has narrow supernodes, for which narrow panels are a quarter faster.
+    """
+    tuning = {"panel_size": 4, "relax": 1} if scalar else {}
+    options = {"SymmetricMode": True}
+    return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options, **tuning)
 
 
 @dataclass(frozen=True, eq=False)

@@ -50,6 +50,14 @@ def check_size(cells: float, remedy: str) -> None:
     LIMITS.check("cells", cells, "the mesh", remedy)
 
 
+def _edges(t: Array, indices: Any) -> tuple[Array, Array]:
+    """As scikit-fem numbers them, but by one key, which sorts far faster than pairs do."""
+    ends = np.sort(np.hstack([t[pair] for pair in indices]), axis=0)
+    keys = ends[0].astype(np.int64) * (int(ends.max()) + 1) + ends[1]
+    _, first, edge = np.unique(keys, return_index=True, return_inverse=True)
+    return np.ascontiguousarray(ends[:, first]), edge.reshape(len(indices), -1)
+
+
 @dataclass(frozen=True, eq=False)
 class Triangles:
     """A section mesh. Coordinates are measured from `origin`, a point near the section."""
@@ -70,6 +78,7 @@ class Triangles:
     def mesh(self) -> MeshTri2:
         vertices = np.empty((2, self.corners.max() + 1))
         mesh = MeshTri2(vertices, np.ascontiguousarray(self.corners.T))
+        mesh.build_entities = _edges
         # The middle nodes are numbered by facet, which only the finished mesh can tell.
         mesh.doflocs = np.empty((2, mesh.dofs.N))
         mesh.doflocs[:, mesh.dofs.element_dofs] = self.nodes.T
