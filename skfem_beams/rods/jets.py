@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics import Array
+from ..numerics import Array, apply
 
 
 def _straight(_: Array) -> float:
@@ -50,7 +50,7 @@ class Jet:
         return self + Jet(-other.value, -other.slope, other._pulled(np.negative))
 
     def mapped(self, matrix: Array) -> "Jet":
-        value, back = _times(matrix, self.value), self._pulled(lambda w: _times(matrix.mT, w))
+        value, back = apply(matrix, self.value), self._pulled(lambda w: apply(matrix.mT, w))
         return Jet(value, matrix @ self.slope, back)
 
     def through(self, value: Array, first: Array, second: Array) -> "Jet":
@@ -73,11 +73,11 @@ class Jet:
         def bend(w: Array) -> Array:
             half = self.slope.mT @ np.einsum("...k,...kij->...ij", w, table) @ other.slope
             if other is self:
-                return half + half.mT + self.bend(_times((by_self + by_other).mT, w))
-            inner = self.bend(_times(by_self.mT, w)) + other.bend(_times(by_other.mT, w))
+                return half + half.mT + self.bend(apply((by_self + by_other).mT, w))
+            inner = self.bend(apply(by_self.mT, w)) + other.bend(apply(by_other.mT, w))
             return half + half.mT + inner
 
-        return Jet(_times(by_self, self.value), by_self @ self.slope + by_other @ other.slope, bend)
+        return Jet(apply(by_self, self.value), by_self @ self.slope + by_other @ other.slope, bend)
 
     def times(self, scalar: "Jet") -> "Jet":
         return self.product(np.eye(self.value.shape[-1])[..., None], scalar)
@@ -105,11 +105,7 @@ class Jet:
 
     def work(self, force: Array) -> Array:
         """(..., unknown) what a force on each component does on the unknowns."""
-        return _times(self.slope.mT, force)
+        return apply(self.slope.mT, force)
 
     def _pulled(self, back: Callable[[Array], Array]) -> Callable[[Array], Any]:
         return _straight if self.bend is _straight else lambda w: self.bend(back(w))
-
-
-def _times(matrix: Array, vector: Array) -> Array:
-    return (matrix @ vector[..., None])[..., 0]

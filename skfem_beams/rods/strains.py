@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from ..model.loading import Loading
-from ..numerics import Array, block_on
+from ..numerics import Array, apply, block_on
 from ..sections.law import MY, MZ, TSV, TW, VY, VZ, B, N
 from .jets import Jet
 from .places import Chain, Places, State, proportional
@@ -47,7 +47,7 @@ class Strains(ABC):
     def energies(self, state: State) -> Array:
         """(part, row)."""
         forces = state.numbers[self.forces]
-        strains = (self.compliance @ forces[..., None])[..., 0]
+        strains = apply(self.compliance, forces)
         return np.sum(self.weights[..., None] * forces * strains, axis=1) / 2
 
 
@@ -80,9 +80,8 @@ class Members(Strains):
         # From the places to u′, q, q′, warp′ and warp at the Gauss points.
         values, slopes = (chain.nodes.interpolation(chain.gauss.points, order) for order in (0, 1))
         slopes, taken = slopes / chain.length[:, None, None], np.zeros((2, 13, 8))
-        taken[0, [3, 4, 5, 6, 12], [3, 4, 5, 6, 7]] = taken[
-            1, [0, 1, 2, 7, 8, 9, 10, 11], range(8)
-        ] = 1
+        taken[0, [3, 4, 5, 6, 12], [3, 4, 5, 6, 7]] = 1
+        taken[1, [0, 1, 2, 7, 8, 9, 10, 11], range(8)] = 1
         self._sampling = np.kron(values, taken[0]) + np.kron(slopes, taken[1])
         points = layout.points[chain.places]
         self._tangent = slopes @ (points - points[:, :1])
