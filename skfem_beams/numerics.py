@@ -34,6 +34,12 @@ def outer(first: Array, second: Array) -> Array:
     return first[..., :, None] * second[..., None, :]
 
 
+def identities(shape: tuple[int, ...], size: int) -> Array:
+    matrix = np.zeros((*shape, size * size))
+    matrix[..., :: size + 1] = 1
+    return matrix.reshape(*shape, size, size)
+
+
 def turning(rotation: Array) -> Array:
     """7×7 map that turns a displacement and a rotation, and leaves the warping alone."""
     matrix = np.zeros((*rotation.shape[:-2], 7, 7))
@@ -89,7 +95,8 @@ def definite_inverse(matrix: Array) -> Array:
 
 def block_on(rows: Any) -> tuple[Any, ...]:
     """The index of the square block on `rows` in a stack of matrices."""
-    return (..., *np.ix_(rows, rows))
+    index = np.asarray(rows, int)
+    return ..., index[:, None], index
 
 
 def inverse_on(matrix: Array, rows: Array | list[int]) -> Array:
@@ -108,6 +115,8 @@ def without_noise(matrix: Array, noise: float) -> Array:
 
 def components(count: int, first: Array, second: Array) -> Array:
     """Number the connected groups of `count` items, of which first[i] is joined to second[i]."""
+    if not len(first):
+        return np.arange(count)
     links = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
     return connected_components(links, directed=False)[1]
 

@@ -1,14 +1,17 @@
 """What drives a nonlinear analysis, and the path that it gives on one system."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import AnalysisError, InputError, check_keys, finite, located, unknown
 from ..model.loading import Loading
+from ..model.solver import ILL_CONDITIONED
 from ..model.system import System
 from ..numerics import Array, apply, turning
+from ..rods.matrices import Singular
 from ..rods.path import Gauge, Path, Stopped, load_gauge, motion_gauge
 from ..rods.places import FACTOR, Places
 from ..rods.structure import Structure
@@ -19,6 +22,7 @@ from .modes import Mode
 from .second_order import imperfect_shape
 
 _WORDS = ("load", "arc-length")
+_SURELY_SOUND, _LOOSE = 1e7, 1e12  # of `_softness`; a mechanism has the inverse of rounding
 
 
 class Control(NamedTuple):
@@ -56,7 +60,7 @@ def traced(
     system = scaled.system
     if not scaled.acts:
         raise InputError("there is no load to scale; add one, in a case that is not constant")
-    if not system.supports.ties.stiffness.any() and not _has_rails(system):
+    if not system.supports.exist:
         system.sound_solver()  # raises, since nothing holds the frame
     if fixed.spin and scaled.spin:
         raise InputError("only one spin can act at a time")
@@ -90,25 +94,10 @@ def traced(
     return path, _followed(path, control)
 
 
-def _has_rails(system: System) -> bool:
-    supports, flat = system.supports, 3 * bool(system.frame.plane)
-    return any(len(supports.rails[own]) > flat for own in np.unique(supports.rails_of))
-
-
 def _followed(path: Path, control: Control) -> str:
-    structure, targets = path.structure, control.targets
-    system, gauge = structure.system, control.gauge(structure)
-    if not path.points and (motion := system.solver.free_motion) is not None:
-        mechanism = system.mechanism(system.solver.basis @ motion)
-        try:
-            path.leap(gauge, targets[0])
-        except Stopped:
-            raise mechanism from None
-        if _is_loose(Tangent(structure, path.points[-1].state)):
-            raise mechanism
+    gauge, targets = control.gauge(path.structure), control.targets
+    if not path.points and _set_out(path, gauge, targets[0]):
         targets = targets[1:]
-    elif not path.points:
-        path.begin(structure.start, np.zeros_like(structure.layout.points))
     try:
         path.follow(gauge, targets, through_limits=control.through_limits)
     except Stopped as reason:
@@ -116,14 +105,32 @@ def _followed(path: Path, control: Control) -> str:
     return ""
 
 
-def _is_loose(tangent: Tangent) -> bool:
-    """Whether some motion still costs nothing, or sets energy free."""
+def _set_out(path: Path, gauge: Gauge, target: float) -> bool:
+    """Whether the frame is stiff only under load, and so has leapt to the first target."""
+    structure, system = path.structure, path.structure.system
+    unloaded = structure.start, np.zeros_like(structure.layout.points)
+    with suppress(Singular):
+        if _softness(path.begin(*unloaded)) < _SURELY_SOUND:
+            return False
+    if (motion := system.solver.free_motion) is None:
+        if not path.points:
+            raise AnalysisError(ILL_CONDITIONED)
+        return False
+    path.points.clear()
+    with suppress(Stopped, Singular):
+        path.leap(gauge, target)
+        if _softness(Tangent(structure, path.points[-1].state)) < _LOOSE:
+            return True
+    raise system.mechanism(system.solver.basis @ motion)
+
+
+def _softness(tangent: Tangent) -> float:
+    """How far a random load moves the frame, beside what it does to one element by itself."""
     scale, count = tangent.structure.scale, tangent.structure.layout.motion_count
     load = np.zeros((len(scale), 1))
     load[:count, 0] = np.random.default_rng(0).standard_normal(count) / scale[:count]
-    return bool(
-        tangent.unstable or np.abs(tangent.solve(load)[:count, 0] / scale[:count]).max() > 1e12
-    )
+    moved = np.abs(tangent.solve(load)[:count, 0] / scale[:count]).max(initial=0)
+    return np.inf if tangent.unstable else moved
 
 
 def _on_places(layout: Places, state: Array) -> Array:

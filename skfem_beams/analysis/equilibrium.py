@@ -83,7 +83,7 @@ class Equilibrium:
         on_places = np.zeros((len(system.place_rows), 7))
         np.add.at(on_places, ties.place, self.tie_forces[:, None] * ties.row)
         # A hold along a member may also concentrate a force at its end.
-        on_ends = on_places[system.unknowns.place_of(system.division.end_stations)]
+        on_ends = on_places[system.place_of(system.division.end_stations)]
         reactions = np.zeros((len(frame.points), 7))
         np.add.at(
             reactions,
@@ -122,11 +122,9 @@ class Equilibrium:
         elements = (stations - np.arange(len(stations))[:, None] - np.arange(2)).astype(int)
         direct = self.loading.point.copy()
         np.add.at(direct, ties.place, self.tie_forces[:, None] * ties.row)
-        passed = on_ends[elements, [0, 1]] - direct[system.unknowns.place_of(stations)]
+        passed = on_ends[elements, [0, 1]] - direct[system.place_of(stations)]
         np.add.at(levers, frame.ends, -outer(apply(frame.end_axes, passed[..., :3]), frame.offsets))
-        return InitialStress(
-            system, resultants, line_levers, levers, passed[system.unknowns.hinges]
-        )
+        return InitialStress(system, resultants, line_levers, levers, passed[system.frame.hinges])
 
     @cached_property
     def force_scale(self) -> float:

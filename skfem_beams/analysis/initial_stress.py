@@ -31,9 +31,9 @@ class InitialStress:
 
     def matrix(self) -> Any:
         """The geometric stiffness on the state."""
-        system, unknowns = self.system, self.system.unknowns
-        stations = unknowns.place_of(system.division.end_stations[unknowns.hinges])
-        hinge_rows = np.hstack([system.place_rows[stations], unknowns.slip_rows])
+        system = self.system
+        stations = system.place_of(system.division.end_stations[system.frame.hinges])
+        hinge_rows = np.hstack([system.place_rows[stations], system.slip_rows])
         return (
             system.on_elements(map(self._of_batch, system.batches))
             + system.on_rows(load_stiffness(self.point_levers), system.place_rows[:, 3:6])

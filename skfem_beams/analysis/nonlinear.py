@@ -151,7 +151,9 @@ def nonlinear(
         notes[:] = check_mass(system)
         return _Solution(snapshots, "", exponents(path.structure, path.points[-1].state, modes))
 
-    solution, common = refine(model, "nonlinear", solve, _change)
+    solution, common = refine(
+        model, "nonlinear", solve, _change, unknowns=lambda own: own.snapshots[0].structure.size
+    )
     last, roots = solution.snapshots[-1], solution.roots
     if len(roots) < modes and not solution.failure:
         notes.append(f"only {len(roots)} of the {modes} modes exist")

@@ -91,7 +91,7 @@ class Quantity:
         station = system.division.station(np.array(self.member), np.array(self.share))
         load[
             system.place_rows[
-                system.unknowns.place_of(station) if self.joint is None else self.joint, unknown
+                system.place_of(station) if self.joint is None else self.joint, unknown
             ]
         ] = 1
         if self.relative_to is not None:

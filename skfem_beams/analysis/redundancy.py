@@ -11,7 +11,6 @@ from ..model import Model
 from ..model.cases import Case
 from ..model.loading import Loading
 from ..model.solver import Solver
-from ..model.supports import OUT_OF_PLANE
 from ..model.system import System
 from ..numerics import Array, apply, frozen, scattered, turning
 from .equilibrium import Equilibrium
@@ -105,7 +104,7 @@ def indeterminacy(model: Model) -> IndeterminacyResult:
     frame, units = system.frame, np.repeat([1, system.frame.size], 3)
     if any(len(rails) > 3 * bool(frame.plane) for rails in system.supports.rails):
         raise InputError("a support along a member makes the structure infinitely indeterminate")
-    kept = np.delete(np.arange(6), OUT_OF_PLANE.get(frame.plane or "", []))
+    kept = np.delete(np.arange(6), frame.out_of_plane)
 
     # Each row is a deformation: of an element's end, of a spring at a support, or at a release.
     rows, to_forces = [], []
@@ -128,7 +127,7 @@ def indeterminacy(model: Model) -> IndeterminacyResult:
         to_forces.append(
             scattered(mixes.mT * at_end, targets, numbers, (6 * len(frame.names), numbers.size))
         )
-    sprung = system.unknowns.slip_rows[frame.end_springs[system.unknowns.hinges] > 0]
+    sprung = system.slip_rows[frame.end_springs[system.frame.hinges] > 0]
     rows += [
         system.stretch[~system.held & (system.ties.stiffness > 0)],
         sparse.eye_array(system.size, format="csr")[sprung],

@@ -35,13 +35,15 @@ def refine(
     *,
     exact: bool = False,
     least: float = 0.0,
+    unknowns: Callable[[T], int] | None = None,
 ) -> tuple[T, dict[str, Any]]:
     """The finest solution, and the fields that every `Result` has, but for its case.
 
     `change` is the relative difference of two solutions; infinite if the first is incomplete.
     Errors fall so fast with the degree that the last change bounds the error that is left.
     An analysis that is `exact` with an exact element needs no second division to compare with.
-    `least` is a tolerance below which it makes no sense to go.
+    `least` is a tolerance below which it makes no sense to go. An analysis with other
+    `unknowns` than those of the system says how many a solution has.
     """
     if not isinstance(model, Model):
         raise InputError(f"an analysis needs a Model, not {model!r}")
@@ -50,7 +52,7 @@ def refine(
     solutions: list[T] = []
     changes, estimate, rtol = [np.inf], np.inf, max(model.options.rtol, least)
     for level, system in enumerate(model.systems()):
-        progress.info("%s: %d unknowns", name, system.basis.shape[1])
+        progress.info("%s: %d elements", name, len(system.division.member))
         solutions = [*solutions[-1:], solve(system)]
         if level:
             changes.append(change(*solutions))
@@ -72,25 +74,28 @@ def refine(
         notes.append(f"{name}: the error estimate leaves out the members that have divisions")
     if model.element.exact:
         notes.append(f"{name}: this is not exact; it uses the exact element's static functions")
-    return solutions[-1], _fields(model, system, estimate, notes)
+    count = unknowns(solutions[-1]) if unknowns else system.basis.shape[1]
+    return solutions[-1], _fields(model, count, estimate, notes)
 
 
 def _first_resolved(
     model: Model, name: str, solve: Callable[[System], T]
 ) -> tuple[T, dict[str, Any]]:
     for system in islice(model.systems(everywhere=True), _MAX_HALVINGS + 1):
-        progress.info("%s: %d unknowns", name, system.basis.shape[1])
+        progress.info("%s: %d elements", name, len(system.division.member))
         with suppress(Unresolved):
-            return solve(system), _fields(model, system, _EXACT, list(model.warnings))
+            return solve(system), _fields(
+                model, system.basis.shape[1], _EXACT, list(model.warnings)
+            )
     raise AnalysisError("the exact element cannot isolate these roots; use the default element")
 
 
-def _fields(model: Model, system: System, estimate: float, notes: list[str]) -> dict[str, Any]:
+def _fields(model: Model, unknowns: int, estimate: float, notes: list[str]) -> dict[str, Any]:
     return {
         "model": model,
         "error_estimate": float(estimate) if estimate < np.inf else None,
         "warnings": tuple(notes),
-        "unknowns": system.basis.shape[1],
+        "unknowns": unknowns,
     }
 
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from ..model.system import System
 from ..numerics import Array, apply, turning
-from ..rods.loads import coordinates
 from ..rods.path import Point
 from ..rods.places import Chain
 from ..rods.quaternions import from_vector, turn_of
@@ -62,7 +61,7 @@ class Snapshot:
             chain, points = members.chain, members.chain.batch.segments.rule.points
             motion = chain.nodes.interpolation(points) @ self.motions[chain.places]
             motion[..., 3:] *= not chain.is_bar
-            return apply(turning(chain.geometry(points)[0].mT), motion)
+            return apply(turning(chain.linear_axes.mT), motion)
 
         return Field(self.system, map(of_chain, self.structure.members))
 
@@ -148,22 +147,8 @@ class Snapshot:
         )
         if structure.follows or any(others):
             return np.nan
-        if not len(structure.loaded):
-            return 0.0
-        fixed, scaled = structure.loads
-        moments, turns = (
-            fixed.moments + state.factor * scaled.moments,
-            self.motions[structure.loaded, 3:6],
-        )
-        if np.abs(np.cross(moments, turns)).max() > 1e-6 * np.abs(moments * turns).sum():
-            return np.nan
-        loads = fixed.constant + state.factor * scaled.constant
-        loads[:, 3:12] -= np.cross(np.eye(3), moments[:, None]).reshape(-1, 9) / 2
-        now, first = (
-            coordinates(structure.layout, own, structure.loaded).value
-            for own in (state, structure.start)
-        )
-        return float(np.sum(loads * (now - first)) + np.sum(moments * turns) - self.strain_energy)
+        work = structure.loads.times_displacements(structure.start, state, self.point.rotations)
+        return work - self.strain_energy
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

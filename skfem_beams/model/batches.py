@@ -2,15 +2,16 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..elements import ElementBeam, Segments, Shapes
-from ..elements.bar import bar_shapes
+from ..elements.bar import BAR_FUNCTIONS, bar_shapes
 from ..numerics import Array, distinct_rows
 from ..theory import Energy
 from .division import Division, decay_lengths
-from .restraint import Restraint, lay_rails
+from .restraint import Laid, Restraint, lay_rails
 from .supports import Supports
 
 _CHUNK = 2**21  # numbers in a temporary array
@@ -22,9 +23,10 @@ class Batch:
     kind: Array
     """For each element, its index in `segments`, `shapes` and `restraint`."""
     segments: Segments
-    shapes: Shapes
+    element: type[ElementBeam] | None
+    """None for the bars of a truss."""
     enrichment: int
-    restraint: Restraint | None
+    rails: Laid | None
     rows: Array
     """(element, function) in the state."""
     points: Array
@@ -33,6 +35,22 @@ class Batch:
     @property
     def energy(self) -> Energy:
         return self.segments.energy
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        if self.element is None:
+            return bar_shapes(self.segments)
+        return self.element.shapes(self.segments, self.enrichment)
+
+    @cached_property
+    def restraint(self) -> Restraint | None:
+        if self.rails is None:
+            return None
+        segments, strain = self.segments, self.shapes.strain
+        restraint = Restraint(self.rails, segments, self.shapes, self.enrichment)
+        if self.element and self.element.exact:
+            restraint.check_apart(segments.product(strain, self.energy.stiffness, strain), ...)
+        return restraint
 
     def by_element(self, work: Callable[[Array, slice], Array]) -> Array:
         """Join `work(kinds, part)` over parts of the elements, which bounds the memory it takes."""
@@ -93,14 +111,11 @@ def make_batches(
         segments = element.prepared(
             Segments(energy, length[first], rule, laid.bedding if laid else None)
         )
-        shapes = (bar_shapes if frame.truss[example] else element.shapes)(segments, degree)
-        restraint = Restraint(laid, segments, shapes, degree) if laid else None
-        if restraint and element.exact:
-            restraint.check_apart(
-                segments.product(shapes.strain, energy.stiffness, shapes.strain), ...
-            )
-
-        rows = row + np.arange(len(own) * shapes.size).reshape(len(own), -1)
+        chosen, size = None, BAR_FUNCTIONS
+        if not frame.truss[example]:
+            interior = element.interior_names(energy.flexible, degree)
+            chosen, size = element, 2 * (6 + energy.warps) + len(interior)
+        rows = row + np.arange(len(own) * size).reshape(len(own), -1)
         points = point + np.arange(len(own) * len(rule.points)).reshape(len(own), -1)
         row, point = row + rows.size, point + points.size
-        yield Batch(elements, kind, segments, shapes, degree, restraint, rows, points)
+        yield Batch(elements, kind, segments, chosen, degree, laid, rows, points)

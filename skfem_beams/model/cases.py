@@ -11,7 +11,7 @@ from ..numerics import Array, outer, turning
 from ..sections.law import rigid_link
 from .frame import COINCIDENT
 from .schema import Load
-from .supports import OUT_OF_PLANE, Supports
+from .supports import Supports
 
 Case: TypeAlias = str | Sequence[str] | Mapping[str, float] | None
 """A case or combination, several to add, or factors by name. None is all loads together."""
@@ -200,7 +200,7 @@ class Cases:
 
     def _check_plane(self, load: Array) -> None:
         if (plane := self.frame.plane) and (
-            np.abs(load[list(OUT_OF_PLANE[plane])]).max() > 1e-9 * np.abs(load).max()
+            np.abs(load[self.frame.out_of_plane]).max() > 1e-9 * np.abs(load).max()
         ):
             self.warnings.append(f"a load acts out of the plane {plane!r}; that part does nothing")
 

@@ -78,6 +78,8 @@ class Division:
         return np.clip(station, ends[..., 0], ends[..., 1] - 1) - member
 
     def joined(self, member: Array, share: Array) -> "Division":
+        if not len(member):
+            return self
         return self.at(np.append(self.station_member, member), np.append(self.station_share, share))
 
     def with_cuts(self, element: Array, within: Array) -> "Division":
@@ -110,6 +112,8 @@ def first_division(
     division = Division.at(member, ranks(parts + 1) / parts[member]).joined(*cases.breaks())
     division = division.joined(*_of_lofts(frame, "kinks", ~frame.truss))
     division = division.joined(*more) if more else division
+    if not free.any():
+        return division
 
     element, within = _in_layers(cases, division, np.log(30 / rtol), free & (not exact))
     division = division.with_cuts(np.tile(element, 2), np.append(within, 1 - within))

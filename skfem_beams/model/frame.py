@@ -25,6 +25,7 @@ from .schema import Member, Tables
 COINCIDENT = 1e-9
 """Points closer than this share of the model's size, or of a member's length, are one point."""
 ENDS = ("start", "end")
+_OUT_OF_PLANE = {None: (), "xy": (2, 3, 4), "xz": (1, 3, 5), "yz": (0, 4, 5)}
 _NOWHERE = (np.nan,) * 3
 
 
@@ -33,6 +34,8 @@ class Frame:
 
     def __init__(self, tables: Tables, library: Library, inclined_fibres: bool) -> None:
         self.members, self.plane = tables.members, tables.options.plane
+        self.out_of_plane: list[int] = list(_OUT_OF_PLANE[self.plane])
+        """The global unknowns that the plane holds."""
         self.warnings: list[str] = []
         self.theory = Theory.named(tables.options.theory, tables.options.shear_model)
         self.theory = replace(self.theory, inclined_fibres=inclined_fibres)
@@ -109,6 +112,11 @@ class Frame:
         return rigidity[self.loft_of] / self.lines.length
 
     @cached_property
+    def hinges(self) -> tuple[Array, ...]:
+        """The (members, ends) that have a release."""
+        return np.nonzero(self.released.any(axis=-1))
+
+    @cached_property
     def ends_at(self) -> list[list[tuple[int, int]]]:
         """For each joint, the (member, end) that meet there."""
         meeting: list[list[tuple[int, int]]] = [[] for _ in self.points]
@@ -170,7 +178,7 @@ class Frame:
             self.lines = replace(self.lines, twist=np.hstack(knots))
         self.end_axes = self.lines.at(np.arange(len(members))[:, None], np.array([0.0, 1.0]))[0]
         if self.plane:
-            normal = next(axis for axis, name in enumerate("xyz") if name not in self.plane)
+            normal = self.out_of_plane[0]
             for member in np.flatnonzero(np.abs(self.end_axes[:, :, normal, 0]).max(axis=1) > 1e-6):
                 raise InputError(f"{self.label(member)} leaves the plane {self.plane!r}")
 

@@ -10,7 +10,6 @@ from ..numerics import Array, apply, outer, ranks, turning
 from ..sections import UNKNOWNS
 from ..sections.law import N
 from .cases import Factors, LineLoad, Loads, PointLoad, Spin, first_moment
-from .supports import OUT_OF_PLANE
 from .system import System
 
 
@@ -102,7 +101,7 @@ class Loading:
         if loads:
             place, share, load, levers = map(np.array, zip(*loads, strict=True))
             if on_members:
-                place = self.system.unknowns.place_of(self.system.division.station(place, share))
+                place = self.system.place_of(self.system.division.station(place, share))
             np.add.at(self.point, place, factor * load)
             np.add.at(self.point_levers, place, factor * levers)
 
@@ -175,7 +174,7 @@ class Loading:
         frame, division, hubs = self.system.frame, self.system.division, len(self.system.cases.hubs)
         if frame.plane is None:
             return
-        kept = ~np.isin(np.arange(7), OUT_OF_PLANE[frame.plane])
+        kept = ~np.isin(np.arange(7), frame.out_of_plane)
 
         def flat(loads: Array, axes: Array) -> Array:
             return apply(turning(axes.mT), kept * apply(turning(axes), loads))

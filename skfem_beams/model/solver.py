@@ -19,7 +19,7 @@ from .factor import Factor, NotDefinite
 _SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-11, 1e-9)
 _MAX_STEPS = 200
 _UNSTRAINED = 1e-23
-_ILL_CONDITIONED = (
+ILL_CONDITIONED = (
     "the stiffnesses differ too much to be solved in double precision; use fewer divisions, "
     "and rigid offsets or holds in place of very stiff members and springs"
 )
@@ -99,7 +99,7 @@ class Solver:
                 return None
             if state @ (self.stiffness @ state) < _UNSTRAINED * (unknowns @ unknowns):
                 return unknowns
-        raise AnalysisError(_ILL_CONDITIONED)
+        raise AnalysisError(ILL_CONDITIONED)
 
     @cached_property
     def _probe(self) -> tuple[tuple[Array, Array], Iterator[tuple[Array, Array]]]:
@@ -126,7 +126,7 @@ class Solver:
             if changes[-1] * min(1, 10 * self.error) < 1e-15 or changes[-2] < changes[-1] < 1e-10:
                 return unknowns, state
         if min(changes) > 1e-7:
-            raise AnalysisError(_ILL_CONDITIONED)
+            raise AnalysisError(ILL_CONDITIONED)
         return unknowns, state
 
     def _iterates(

@@ -15,7 +15,6 @@ from .schema import Mass, Support
 
 _WORDS = {"clamped": UNKNOWNS, "pinned": UNKNOWNS[:3], "fork": ()}
 _FORK = (1, 2, 3)
-OUT_OF_PLANE = {"xy": (2, 3, 4), "xz": (1, 3, 5), "yz": (0, 4, 5)}
 
 
 class Ties(NamedTuple):
@@ -65,7 +64,7 @@ class Supports:
         self.supported: dict[str, int] = {}
         """The nodes that have a support, and their joints."""
 
-        plane = OUT_OF_PLANE.get(self.frame.plane or "", ())
+        plane = self.frame.out_of_plane
         flat = tuple(Rail(unknown, "global", None, np.inf) for unknown in plane)
         rails = [() if truss else flat for truss in self.frame.truss.tolist()]
         for number, support in enumerate(supports):
@@ -80,7 +79,7 @@ class Supports:
 
         self.ties = Ties.listed(self._ties)
         joints = np.arange(len(self.frame.points))
-        rows = np.tile(np.eye(7)[list(plane)], (len(joints), 1))
+        rows = np.tile(np.eye(7)[plane], (len(joints), 1))
         self.plane = Ties.holding(np.repeat(joints, len(plane)), rows)
         self.idle = _idle_motions(self.frame, Ties.joined(self.ties, self.plane))
         self.masses = np.zeros((len(joints), 7, 7))
@@ -89,6 +88,12 @@ class Supports:
                 for seat in hubs.seats(entry):
                     own = np.diag([entry.mass] * 3 + [*entry.inertia, 0])
                     self.masses[seat.joint] += seat.motion().T @ own @ seat.motion()
+
+    @property
+    def exist(self) -> bool:
+        """Whether anything but its plane holds the frame."""
+        flat = len(self.frame.out_of_plane)
+        return bool(self.ties.stiffness.any()) or any(len(own) > flat for own in self.rails)
 
     def _tie(self, seat: Seat, support: Support) -> None:
         rows = seat.motion()
@@ -149,6 +154,8 @@ def _idle_motions(frame: Frame, ties: Ties) -> Ties:
     passed = ~frame.released[..., :6] | (frame.end_springs[..., :6] > 0)
     passed[frame.truss, :, 3:] = False
     loose = np.setdiff1d(np.arange(len(frame.points)), frame.ends[passed.all(axis=-1)])
+    if not len(loose):
+        return Ties.holding(loose, np.zeros((0, 7)))
     ends = np.isin(frame.ends, loose)
     motion = turning(frame.end_axes[ends].mT) @ rigid_link(frame.offsets[ends])
     ties = ties.where(

@@ -1,4 +1,9 @@
-"""One division of a model, assembled: what every analysis works on."""
+"""One division of a model, assembled: what every analysis works on.
+
+The *state* lists the natural coordinates of every element, the seven motions of every place (the
+hubs in global axes, then the stations in local ones), and the seven slips of every released end.
+Stiffness, mass and loads are all local in the state.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import cached_property
@@ -14,7 +19,7 @@ from ..sections import UNKNOWNS
 from ..sections.law import rigid_link
 from .batches import Batch, make_batches
 from .cases import Cases
-from .constraints import eliminate
+from .constraints import Elimination, eliminate
 from .division import Division
 from .solver import Solver
 from .supports import Ties
@@ -22,7 +27,7 @@ from .unknowns import Unknowns
 
 
 class System:
-    """Matrices and loads are on the state; `basis` gives the states that the supports allow."""
+    """Matrices and loads are on the state, and are worked out when they are first needed."""
 
     def __init__(
         self,
@@ -36,22 +41,41 @@ class System:
         self.cases, self.supports, self.frame = cases, cases.supports, cases.frame
         self.coarse, self.division, self.element = coarse, division, element
         self.batches = list(make_batches(self.supports, division, element, enrichment))
-        self.unknowns = unknowns = Unknowns(cases.hubs, division, self.batches)
-        self.size, self.place_rows = unknowns.spread.shape[0], unknowns.place_rows
+        first = sum(batch.rows.size for batch in self.batches)
+        places = len(cases.hubs) + len(division.station_share)
+        self.size = first + 7 * (places + len(self.frame.hinges[0]))
+        rows = np.arange(first, self.size).reshape(-1, 7)
+        self.place_rows, self.slip_rows = rows[:places], rows[places:]
         self.point_count = sum(batch.points.size for batch in self.batches)
 
         # Supports come first, so that they take the reactions that another hold could share.
         supports = self.supports
         self.ties = Ties.joined(supports.ties, supports.plane, *self._rail_ties(), supports.idle)
         self.held = self.ties.stiffness == np.inf
-        numbers = np.arange(len(self.held))[:, None]
-        rows = self.place_rows[self.ties.place]
-        self.stretch = scattered(self.ties.row[:, None], numbers, rows, (len(numbers), self.size))
+
+    def place_of(self, station: Array) -> Array:
+        return len(self.cases.hubs) + station
+
+    @cached_property
+    def unknowns(self) -> Unknowns:
+        return Unknowns(self.cases.hubs, self.division, self.batches)
+
+    @cached_property
+    def stretch(self) -> Any:
         """From the state to the motion of each tie."""
+        numbers, rows = np.arange(len(self.held))[:, None], self.place_rows[self.ties.place]
+        return scattered(self.ties.row[:, None], numbers, rows, (len(numbers), self.size))
+
+    @cached_property
+    def elimination(self) -> Elimination:
+        unknowns = self.unknowns
         inner = np.arange(unknowns.count) >= unknowns.joint_count
-        holds = self.stretch[self.held] @ unknowns.spread
-        self.elimination = eliminate(holds, unknowns.sizes, inner)
-        self.basis = unknowns.spread @ self.elimination.basis
+        return eliminate(self.stretch[self.held] @ unknowns.spread, unknowns.sizes, inner)
+
+    @cached_property
+    def basis(self) -> Any:
+        """The states that the supports allow."""
+        return self.unknowns.spread @ self.elimination.basis
 
     @cached_property
     def stiffness(self) -> Any:
@@ -62,11 +86,11 @@ class System:
 
         springs = self.ties.where(~self.held)
         blocks = springs.stiffness[:, None, None] * outer(springs.row, springs.row)
-        at_hinges = self.frame.end_springs[self.unknowns.hinges][:, None] * np.eye(7)
+        at_hinges = self.frame.end_springs[self.frame.hinges][:, None] * np.eye(7)
         return (
             self._of_kinds(of_batch)
             + self.on_rows(blocks, self.place_rows[springs.place])
-            + self.on_rows(at_hinges, self.unknowns.slip_rows)
+            + self.on_rows(at_hinges, self.slip_rows)
         )
 
     @cached_property
@@ -180,7 +204,5 @@ class System:
                 stations = self.division.first[batch.elements, None] + np.arange(2)
                 wanted = (np.arange(2) == 0) | (self.division.station_share[stations] == 1)
                 element, end, hold = np.nonzero(wanted[..., None] & rows.any(axis=-1))
-                ties = Ties.holding(
-                    self.unknowns.place_of(stations[element, end]), rows[element, end, hold]
-                )
+                ties = Ties.holding(self.place_of(stations[element, end]), rows[element, end, hold])
                 yield ties._replace(arm=arms[element, end, hold])

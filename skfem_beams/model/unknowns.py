@@ -1,9 +1,4 @@
-"""The unknowns of a divided frame, and the state that they give it.
-
-The *state* lists the natural coordinates of every element, the seven motions of every place (the
-hubs in global axes, then the stations in local ones), and the seven slips of every released end.
-Stiffness, mass and loads are all local in the state.
-"""
+"""The unknowns of a divided frame, and the state that they give it."""
 
 from collections.abc import Sequence
 
@@ -23,15 +18,13 @@ class Unknowns:
     def __init__(self, hubs: Hubs, division: Division, batches: Sequence[Batch]) -> None:
         frame = hubs.frame
         self.hubs, self.division, self.batches = hubs, division, batches
-        self.hinges = np.nonzero(frame.released.any(axis=-1))
-        """The (members, ends) that have a release."""
         self.count = 0
 
         of_hub = np.column_stack(
             [self._new(np.ones((len(frame.points), 6), bool))[hubs.joint], self._new(hubs.warps)]
         )
         self.joint_count = self.count
-        of_slip = self._new(frame.released[self.hinges])
+        of_slip = self._new(frame.released[frame.hinges])
         inner = (division.station_share % 1 > 0)[:, None]
         of_station = self._new(inner & ((_SEVEN < 6) | frame.warps[division.station_member, None]))
         self._power = np.zeros(self.count)
@@ -47,17 +40,11 @@ class Unknowns:
         ]
         self.spread = sparse.vstack([*natural, hub_motion, stations, slips], format="csr")
         """From the unknowns to the state."""
-        first = sum(batch.rows.size for batch in batches)
-        rows = np.arange(first, self.spread.shape[0]).reshape(-1, 7)
-        self.place_rows, self.slip_rows = np.split(rows, [len(hubs) + len(of_station)])
 
     @property
     def sizes(self) -> Array:
         """A typical size of each unknown, for a unit displacement."""
         return self.hubs.frame.size ** -np.pad(self._power, (0, self.count - len(self._power)))
-
-    def place_of(self, station: Array) -> Array:
-        return len(self.hubs) + station
 
     def _new(self, wanted: Array) -> Array:
         """Number an unknown for each entry that is true; the rest get −1."""
@@ -79,7 +66,7 @@ class Unknowns:
         links[..., 6, 6] = self.hubs.passes_warping
         rows, columns = _seven(ends.ravel()), _seven(self.hubs.of_end.ravel())
         joined = scattered(links.reshape(-1, 7, 7), rows, columns, (height, hub_motion.shape[0]))
-        rows = _seven(ends[self.hinges]).ravel()
+        rows = _seven(ends[frame.hinges]).ravel()
         entries = np.ones(len(rows)), (rows, np.arange(len(rows)))
         return joined @ hub_motion + sparse.csr_array(entries, shape=(height, len(rows))) @ slips
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..numerics import Array, apply
+from ..numerics import Array, outer
 
 
 def _straight(_: Array) -> float:
@@ -50,20 +50,34 @@ class Jet:
         return self + Jet(-other.value, -other.slope, other._pulled(np.negative))
 
     def mapped(self, matrix: Array) -> "Jet":
-        value, back = apply(matrix, self.value), self._pulled(lambda w: apply(matrix.mT, w))
-        return Jet(value, matrix @ self.slope, back)
+        back = self._pulled(lambda w: np.vecmat(w, matrix))
+        return Jet(np.matvec(matrix, self.value), matrix @ self.slope, back)
+
+    def then(self, function: "Jet") -> "Jet":
+        """The chain rule, for a `function` whose unknowns are these quantities."""
+
+        def bend(w: Array) -> Array:
+            return self.slope.mT @ function.bend(w) @ self.slope + self.bend(function.work(w))
+
+        return Jet(function.value, function.slope @ self.slope, bend)
 
     def through(self, value: Array, first: Array, second: Array) -> "Jet":
-        """A function of each component, from its value and its two derivatives."""
-        return Jet(
-            value,
-            first[..., None] * self.slope,
-            lambda w: self.slope.mT @ ((w * second)[..., None] * self.slope) + self.bend(w * first),
-        )
+        """A function of one component, from its value and its two derivatives."""
+        return self.then(Jet(value, first[..., None], lambda w: (w * second)[..., None]))
 
-    def inverse(self) -> "Jet":
-        value = 1 / self.value
-        return self.through(value, -(value**2), 2 * value**3)
+    def ratios(self) -> "Jet":
+        """The other components over the last."""
+        divisor, rise = self.value[..., -1:], self.slope[..., -1:, :]
+        value = self.value[..., :-1] / divisor
+        slope = (self.slope[..., :-1, :] - value[..., None] * rise) / divisor[..., None]
+
+        def bend(w: Array) -> Array:
+            w = w / divisor
+            half = np.vecmat(w, slope)[..., None] * rise
+            weights = np.concatenate([w, -np.vecdot(w, value)[..., None]], axis=-1)
+            return self.bend(weights) - half - half.mT
+
+        return Jet(value, slope, bend)
 
     def product(self, table: Array, other: "Jet") -> "Jet":
         """Component k is Σ table[..., k, i, j] self[i] other[j]."""
@@ -73,26 +87,21 @@ class Jet:
         def bend(w: Array) -> Array:
             half = self.slope.mT @ np.einsum("...k,...kij->...ij", w, table) @ other.slope
             if other is self:
-                return half + half.mT + self.bend(apply((by_self + by_other).mT, w))
-            inner = self.bend(apply(by_self.mT, w)) + other.bend(apply(by_other.mT, w))
+                return half + half.mT + self.bend(np.vecmat(w, by_self + by_other))
+            inner = self.bend(np.vecmat(w, by_self)) + other.bend(np.vecmat(w, by_other))
             return half + half.mT + inner
 
-        return Jet(apply(by_self, self.value), by_self @ self.slope + by_other @ other.slope, bend)
-
-    def times(self, scalar: "Jet") -> "Jet":
-        return self.product(np.eye(self.value.shape[-1])[..., None], scalar)
+        slope = by_self @ self.slope + by_other @ other.slope
+        return Jet(np.matvec(by_self, self.value), slope, bend)
 
     def squared(self) -> "Jet":
         return self.product(np.eye(self.value.shape[-1])[None], self)
 
-    def pointwise(self, points: int, function: Callable[["Jet"], "Jet"]) -> "Jet":
-        """A function of each of `points` runs of components, differentiated by them alone."""
+    def pointwise(self, points: int, function: Callable[[Array], "Jet"]) -> "Jet":
+        """`then`, for a function of each of `points` runs of components by itself."""
         parts, _, width = self.slope.shape
-        value, slope = (
-            own.reshape(parts, points, -1, *own.shape[2:]) for own in (self.value, self.slope)
-        )
-        unit = np.broadcast_to(np.eye(value.shape[-1]), (*value.shape, value.shape[-1]))
-        local = function(Jet(value, unit))
+        local = function(self.value.reshape(parts, points, -1))
+        slope = self.slope.reshape(parts, points, -1, width)
 
         def bend(w: Array) -> Array:
             w = w.reshape(local.value.shape)
@@ -105,7 +114,32 @@ class Jet:
 
     def work(self, force: Array) -> Array:
         """(..., unknown) what a force on each component does on the unknowns."""
-        return apply(self.slope.mT, force)
+        return np.vecmat(force, self.slope)
 
     def _pulled(self, back: Callable[[Array], Array]) -> Callable[[Array], Any]:
         return _straight if self.bend is _straight else lambda w: self.bend(back(w))
+
+
+def cubic(table: Array, x: Array) -> Jet:
+    """Σ table[i, j, k, l] x[i] x[j] x[l] for each k; the table is symmetric in i, j and l."""
+    size, flat = len(table), x.reshape(-1, len(table))
+    slope = (outer(flat, flat).reshape(len(flat), -1) @ table.reshape(size**2, -1)).reshape(
+        *x.shape[:-1], -1, size
+    )
+
+    def bend(w: Array) -> Array:
+        pairs = outer(6 * w, x).reshape(len(flat), -1)
+        return (pairs @ table.reshape(size**2, -1).T).reshape(*x.shape, size)
+
+    return Jet(np.matvec(slope, x), 3 * slope, bend)
+
+
+def nearly(table: Array, x: Array) -> Jet:
+    """x[k] + ½ Σ table[..., k, i, j] x[i] x[j] for each k; the table is symmetric in i and j."""
+    shape = table.shape[:-1]
+    rate = np.matvec(table.reshape(*shape[:-2], -1, shape[-1]), x).reshape(shape)
+    return Jet(
+        x + np.matvec(rate, x) / 2,
+        rate + np.eye(shape[-1]),
+        lambda w: np.vecmat(w, table.reshape(*shape[:-1], -1)).reshape(shape),
+    )

@@ -14,12 +14,13 @@ from ..model.loading import Loading
 from ..numerics import Array, apply, outer, skew, turning
 from .jets import Jet
 from .places import Places, State
+from .poses import Poses
 from .quaternions import TURN
 
 _U, _R, _EYE = slice(3), slice(3, 12), np.eye(3)
 
 
-class Loads(NamedTuple):
+class Table(NamedTuple):
     matrix: Array
     """(place, 13, 13)."""
     constant: Array
@@ -27,32 +28,32 @@ class Loads(NamedTuple):
     """(place, 3) those that keep their axis."""
 
     @classmethod
-    def of(cls, layout: Places, masses: Array, loading: Loading) -> "Loads":
+    def of(cls, layout: Places, loading: Loading) -> "Table":
+        matrix, constant = (
+            np.zeros((len(layout.points), 13, 13)),
+            np.zeros((len(layout.points), 13)),
+        )
+        if not loading.acts:
+            return cls(matrix, constant, constant[:, :3])
         total, levers = _on_places(layout, loading)
-        following, following_levers = _on_places(layout, loading.followers)
-        idle = layout.system.supports.idle
-        pins = [idle.place, *(chain.places.ravel() for chain in layout.chains if chain.is_bar)]
-        if following[np.concatenate(pins)].any():
-            raise InputError(
-                "a follower load needs a section to turn with, not a truss bar or a pin"
-            )
-        dead, levers = total - following, levers - following_levers
+        dead = total
+        if loading.followers:
+            following, following_levers = _on_places(layout, loading.followers)
+            _check_turning(layout, following)
+            dead, levers = total - following, levers - following_levers
+            matrix[:, _U, _R] = _kron(_EYE, following[:, None, :3])
+            matrix[:, _R, _R] = -_kron(_EYE, skew(following[:, 3:6])) / 2
         moments = dead[:, 3:6] - (levers - levers.mT)[:, [2, 0, 1], [1, 2, 0]]
         moments[np.abs(moments) < 1e-12 * np.abs(total[:, 3:6]).max()] = 0
-
-        matrix, constant = np.zeros((len(total), 13, 13)), np.zeros((len(total), 13))
-        matrix[:, _U, _R] = _kron(_EYE, following[:, None, :3])
-        matrix[:, _R, _R] = (_kron(skew(moments), _EYE) - _kron(_EYE, skew(following[:, 3:6]))) / 2
-        constant[:, _U], constant[:, _R], constant[:, 12] = (
-            dead[:, :3],
-            levers.reshape(-1, 9),
-            total[:, 6],
-        )
+        if moments.any():
+            matrix[:, _R, _R] += _kron(skew(moments), _EYE) / 2
+        constant[:, _U], constant[:, 12] = dead[:, :3], total[:, 6]
+        constant[:, _R] = levers.reshape(-1, 9)
 
         if loading.spin is not None:
             axis, centre, squared = loading.spin
             outward = squared * (_EYE - outer(axis, axis))
-            moments_of_mass = _moments_of_mass(masses)
+            moments_of_mass = _moments_of_mass(layout.masses)
             order = np.argsort(np.arange(12) % 4 > 0, kind="stable")  # displacements, then R
             pull = _kron(outward, moments_of_mass)[:, order][:, :, order]
             matrix[:, :12, :12] += pull
@@ -60,22 +61,66 @@ class Loads(NamedTuple):
         return cls(matrix, constant + matrix[..., _R] @ _EYE.ravel(), moments)
 
 
-def coordinates(layout: Places, state: State, places: Array) -> Jet:
+class Loads:
+    """Those of `fixed`, plus the load factor times those of `scaled`."""
+
+    def __init__(self, layout: Places, fixed: Loading, scaled: Loading) -> None:
+        self.layout, self.tables = layout, [Table.of(layout, own) for own in (fixed, scaled)]
+        turns = np.zeros(len(layout.points), bool)
+        for table in self.tables:
+            turns |= table.matrix.any(axis=(1, 2)) | table.constant[:, _R].any(axis=1)
+        self.turning = Poses(layout, np.flatnonzero(turns)[:, None])
+        """The places whose loads change as they move."""
+        self._turning = [Table(*(part[turns] for part in own)) for own in self.tables]
+        self._dead, self.dead_rate = (
+            np.bincount(
+                layout.unknowns[~turns][:, [0, 1, 2, 6]].ravel() % (layout.count + 2),
+                own.constant[~turns][:, [0, 1, 2, 12]].ravel(),
+                layout.count + 2,
+            )
+            for own in self.tables
+        )
+
+    def dead(self, factor: float) -> Array:
+        """On the unknowns, from all other places."""
+        return self._dead + factor * self.dead_rate
+
+    def resistance(self, state: State) -> tuple[Array, Array]:
+        """Minus the loads on the unknowns of the `turning` places, and its derivatives."""
+        (fixed, scaled), y = self._turning, _coordinates(self.turning, state)
+        matrix = fixed.matrix + state.factor * scaled.matrix
+        force = np.matvec(matrix, y.value) + fixed.constant + state.factor * scaled.constant
+        stiffness = y.bend(force) + y.slope.mT @ matrix @ y.slope
+        stiffness[..., -1] = y.work(np.matvec(scaled.matrix, y.value) + scaled.constant)
+        return -y.work(force), -stiffness
+
+    def times_displacements(self, start: State, state: State, rotations: Array) -> float:
+        """Of dead loads; NaN if a moment does not turn about its own axis."""
+        fixed, scaled = self.tables
+        moments = fixed.moments + state.factor * scaled.moments
+        if np.abs(np.cross(moments, rotations)).max() > 1e-6 * np.abs(moments * rotations).sum():
+            return np.nan
+        loads = fixed.constant + state.factor * scaled.constant
+        loads[:, _R] -= skew(moments).reshape(-1, 9) / 2
+        loaded = loads.any(axis=1)
+        if not loaded.any():
+            return float(np.sum(moments * rotations))
+        poses = Poses(self.layout, np.flatnonzero(loaded)[:, None])
+        moved = _coordinates(poses, state).value - _coordinates(poses, start).value
+        return float(np.sum(loads[loaded] * moved) + np.sum(moments * rotations))
+
+
+def _coordinates(poses: Poses, state: State) -> Jet:
     """(place, 13) y."""
-    pose = layout.pose(state, places[:, None])
+    pose = poses.at(state)
     quaternion = pose[3:7]
     return Jet.joined(pose[:3], quaternion.product(TURN, quaternion), pose[7:])
 
 
-def lumped_masses(layout: Places) -> Array:
-    """(place, 7, 7) in the global axes of the unloaded frame."""
-    masses, at_joints = np.zeros((len(layout.points), 7, 7)), layout.system.supports.masses
-    masses[: len(at_joints)] = at_joints
-    for chain in layout.chains:
-        axes = turning(chain.geometry(chain.batch.segments.rule.points)[0])
-        mass = np.nan_to_num(chain.batch.energy.mass)[chain.batch.kind]
-        np.add.at(masses, chain.places, chain.lumped(axes @ mass @ axes.mT))
-    return masses
+def _check_turning(layout: Places, following: Array) -> None:
+    bars = (chain.places.ravel() for chain in layout.chains if chain.is_bar)
+    if following[np.concatenate([layout.system.supports.idle.place, *bars])].any():
+        raise InputError("a follower load needs a section to turn with, not a truss bar or a pin")
 
 
 def coriolis(masses: Array, spin: Array) -> Array:
@@ -97,17 +142,15 @@ def _moments_of_mass(masses: Array) -> Array:
     return moments
 
 
-def _on_places(layout: Places, loading: Loading | None) -> tuple[Array, Array]:
+def _on_places(layout: Places, loading: Loading) -> tuple[Array, Array]:
     """Loads (place, 7) and their levers, in global axes."""
     loads, levers = np.zeros((len(layout.points), 7)), np.zeros((len(layout.points), 3, 3))
-    if loading is None:
-        return loads, levers
     axes = layout.axes[: len(loading.point)]
     loads[: len(axes)] = apply(turning(axes), loading.point)
     levers[: len(axes)] = axes @ loading.point_levers @ axes.mT
     for chain in layout.chains:
         if (line := loading.line[chain.batch.points]).any():
-            axes = chain.geometry(chain.batch.segments.rule.points)[0]
+            axes = chain.linear_axes
             np.add.at(loads, chain.places, chain.lumped(apply(turning(axes), line)))
             turned = axes @ loading.line_levers[chain.batch.points] @ axes.mT
             np.add.at(levers, chain.places, chain.lumped(turned))

@@ -10,6 +10,7 @@ import numpy as np
 from ..limits import LIMITS
 from ..numerics import Array, skew
 from ..sections.law import N
+from .matrices import Singular
 from .places import FACTOR, NOTHING, State
 from .quaternions import CONJUGATE, product, to_vector
 from .structure import Structure
@@ -86,8 +87,10 @@ class Path:
     _reach: float = 0.0
     _most: float = 0.0
 
-    def begin(self, state: State, rotations: Array) -> None:
-        self.points.append(self._point(state, rotations, Tangent(self.structure, state)))
+    def begin(self, state: State, rotations: Array) -> Tangent:
+        tangent = Tangent(self.structure, state)
+        self.points.append(self._point(state, rotations, tangent))
+        return tangent
 
     def leap(self, gauge: Gauge, target: float) -> None:
         """Begin with a frame that only its loads make stiff, from a guessed tension."""
@@ -105,7 +108,7 @@ class Path:
             point = self._solved(
                 self.structure.moved(state, step), rotations, gauge, target, leaping=True
             )
-        except (_Rejected, RuntimeError):
+        except (_Rejected, Singular):
             raise Stopped("no equilibrium was found") from None
         self._add(point._replace(kind="target"))
 
@@ -158,7 +161,7 @@ class Path:
         for _ in range(_MAX_HALVINGS):
             lands = wanted <= 1.2 * allowed
             length = wanted if lands else min(allowed, 0.7 * wanted)
-            with suppress(_Rejected):
+            with suppress(_Rejected, Singular):
                 there, drift = self._step(heading, metric, length, aim if lands else None)
                 if not lands and (gauge(there.state, there.rotations)[0] < target) != side:
                     there, drift = self._step(heading, metric, length, aim)
@@ -224,7 +227,7 @@ class Path:
             tangent, (value, gradient) = Tangent(structure, state), gauge(state, near)
             try:
                 step, rate = tangent.steps
-            except RuntimeError:  # exactly singular
+            except Singular:
                 break
             step = step + rate * (target - value - gradient @ step) / (gradient @ rate)
             size = np.abs(step * structure.measures).max()

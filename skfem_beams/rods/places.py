@@ -1,18 +1,15 @@
 """The points of a divided frame that have a position, a rotation and a warping."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from ..model.batches import Batch
-from ..model.supports import OUT_OF_PLANE
 from ..model.system import System
-from ..numerics import Array, gauss_rule
-from .jets import Jet
-from .quaternions import PRODUCT
+from ..numerics import Array, GaussRule, gauss_rule, turning
 
 GROUND = NOTHING = -1
 """The last place never moves, and the last of the numbers of a state stays zero."""
@@ -63,7 +60,7 @@ class Chain:
         degree = 1 if self.is_bar else batch.enrichment + _MORE_DEGREES
         self.nodes, self.gauss = lobatto(degree), gauss_rule(degree)
         self.length = frame.lines.length[self.member] * division.extent[elements]
-        start = system.unknowns.place_of(division.first[elements])
+        start = system.place_of(division.first[elements])
         self.inner = first_place + np.arange(len(start) * (degree - 1)).reshape(len(start), -1)
         self.places = np.column_stack([start, self.inner, start + 1])
         self._division, self._lines = division, frame.lines
@@ -78,14 +75,18 @@ class Chain:
     def at_gauss_points(self, values: Array) -> Array:
         """From the points of the linear element. A bar takes their mean."""
         rule = self.batch.segments.rule
-        matrix = rule.weights[None] if self.is_bar else rule.interpolation(self.gauss.points)
-        return _combined(matrix, values)
+        return _combined(rule.weights[None] if self.is_bar else _between(rule, self.gauss), values)
 
     def lumped(self, values: Array) -> Array:
         """What a field per length, at the points of the linear element, puts on each place."""
         rule = self.batch.segments.rule
         matrix = self.nodes.interpolation(rule.points).T * rule.weights
         return _combined(self.length[:, None, None] * matrix, values)
+
+    @cached_property
+    def linear_axes(self) -> Array:
+        """Unloaded axes at the points of the linear element."""
+        return self.geometry(self.batch.segments.rule.points)[0]
 
 
 class Places:
@@ -106,14 +107,14 @@ class Places:
             self.axes[chain.places], self.points[chain.places] = chain.geometry(chain.nodes.points)
             own[chain.places, 6] = chain.batch.energy.warps
 
-        self.ends = system.unknowns.place_of(division.end_stations)
+        self.ends = system.place_of(division.end_stations)
         self.hinged = frame.released[..., :6].any(axis=-1) | frame.offsets.any(axis=-1)
         """The member ends that are tied to their joints; the others share their unknowns."""
         shared = np.repeat(np.expand_dims(~self.hinged, -1), 7, axis=-1)
         shared[..., 6] = hubs.passes_warping & ~frame.released[..., 6]
         own[self.ends] &= ~shared
         own[: len(hubs), 6], own[len(frame.points) : len(hubs), :6] = hubs.warps, False
-        own[GROUND] = own[:, list(OUT_OF_PLANE.get(frame.plane or "", ()))] = False
+        own[GROUND] = own[:, frame.out_of_plane] = False
 
         self.unknowns = self.numbered(own)
         """(place, 7) in global axes."""
@@ -132,45 +133,21 @@ class Places:
         self.count += int(wanted.sum())
         return numbers
 
-    def columns(self, places: Array) -> Array:
-        """(part, unknown) that the `pose` of these places depends on; the last is the factor."""
-        flat = self.unknowns[places].reshape(len(places), 7 * places.shape[1])
-        return np.column_stack([flat, np.full(len(places), FACTOR)])
-
-    def pose(self, state: State, places: Array) -> Jet:
-        """For places (part, point): the displacement, quaternion and warping of each, in a row.
-
-        A rotation unknown is a further turn about the global axes.
-        """
-        (parts, points), quaternions = places.shape, state.quaternions[places]
-        motion, width, each = (
-            state.numbers[self.unknowns[places]],
-            7 * points + 1,
-            np.arange(points),
-        )
-        own = np.zeros((parts, points, 8, 7))
-        own[..., [0, 1, 2, 7], [0, 1, 2, 6]] = 1
-        own[..., 3:7, 3:6] = np.einsum("kij,...j->...ki", PRODUCT[:, 1:] / 2, quaternions)
-        slope = np.zeros((parts, points, 8, width))
-        slope[..., :-1] = (own[..., None, :] * np.eye(points)[:, None, :, None]).reshape(
-            parts, points, 8, -1
-        )
-        spins: Array = 7 * each[:, None] + [3, 4, 5]
-
-        def bend(weights: Array) -> Array:
-            matrix, weights = np.zeros((parts, width, width)), weights.reshape(parts, points, 8)
-            matrix[:, spins, spins] = -np.vecdot(weights[..., 3:7], quaternions)[..., None] / 4
-            return matrix
-
-        value = np.concatenate([motion[..., :3], quaternions, motion[..., 6:]], axis=-1)
-        return Jet(value.reshape(parts, -1), slope.reshape(parts, -1, width), bend)
+    @cached_property
+    def masses(self) -> Array:
+        """(place, 7, 7) lumped, in the global axes of the unloaded frame."""
+        masses, at_joints = np.zeros((len(self.points), 7, 7)), self.system.supports.masses
+        masses[: len(at_joints)] = at_joints
+        for chain in self.chains:
+            axes = turning(chain.linear_axes)
+            mass = np.nan_to_num(chain.batch.energy.mass)[chain.batch.kind]
+            np.add.at(masses, chain.places, chain.lumped(axes @ mass @ axes.mT))
+        return masses
 
 
-def proportional(state: State, fixed: Array, rate: Array, like: Jet) -> Jet:
-    """fixed + factor × rate, on the unknowns of another jet."""
-    slope = np.zeros((*rate.shape, like.slope.shape[-1]))
-    slope[..., -1] = rate
-    return Jet(fixed + state.factor * rate, slope)
+@cache
+def _between(source: GaussRule, target: GaussRule) -> Array:
+    return source.interpolation(target.points)
 
 
 def _combined(matrix: Array, values: Array) -> Array:

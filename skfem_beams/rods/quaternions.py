@@ -13,6 +13,8 @@ PRODUCT[:, 0, :] = PRODUCT[:, :, 0] = np.eye(4)
 PRODUCT[0, 1:, 1:] = -np.eye(3)
 PRODUCT[1:, 1:, 1:] = -skew(np.eye(3))
 
+_BY_SECOND = PRODUCT.reshape(16, 4).T
+
 RELATIVE = PRODUCT * CONJUGATE[:, None]
 """The same for p̄ q."""
 
@@ -24,21 +26,21 @@ TURN = (
 
 
 def product(first: Array, second: Array) -> Array:
-    return np.einsum("kij,...i,...j->...k", PRODUCT, first, second)
+    return np.matvec((second @ _BY_SECOND).reshape(*second.shape, 4), first)
 
 
 def from_vector(rotation: Array) -> Array:
-    half = np.linalg.norm(rotation, axis=-1, keepdims=True) / 2
-    return np.concatenate([np.cos(half), np.sinc(half / np.pi) * rotation / 2], axis=-1)
+    angle = np.maximum(_size(rotation), 1e-300)
+    return np.concatenate([np.cos(angle / 2), np.sin(angle / 2) / angle * rotation], axis=-1)
 
 
 def to_vector(quaternion: Array, near: Array) -> Array:
     """The rotation vector that continues the one `near` it."""
-    vector, before = quaternion[..., 1:], np.linalg.norm(near, axis=-1, keepdims=True)
+    vector, before = quaternion[..., 1:], _size(near)
     # After a whole turn the axis is mere rounding, so it stays as it was.
-    lost = (np.linalg.norm(vector, axis=-1, keepdims=True) < 1e-6) & (before > 1)
+    lost = (_size(vector) < 1e-6) & (before > 1)
     axis = np.where(lost, near, vector)
-    axis = axis / np.maximum(np.linalg.norm(axis, axis=-1, keepdims=True), 1e-300)
+    axis = axis / np.maximum(_size(axis), 1e-300)
     angle = 2 * np.arctan2(np.vecdot(vector, axis), quaternion[..., 0])
     angle += 4 * np.pi * np.round((np.vecdot(near, axis) - angle) / (4 * np.pi))
     return angle[..., None] * axis
@@ -48,3 +50,7 @@ def turn_of(quaternion: Array) -> Array:
     """R − I of unit quaternions."""
     turn = np.einsum("kij,...i,...j->...k", TURN, quaternion, quaternion)
     return turn.reshape(*quaternion.shape[:-1], 3, 3)
+
+
+def _size(vector: Array) -> Array:
+    return np.sqrt(np.vecdot(vector, vector))[..., None]

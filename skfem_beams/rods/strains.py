@@ -5,26 +5,32 @@ rotation multiplies all of them alike, and so strains nothing.
 """
 
 from abc import ABC, abstractmethod
+from functools import cache, cached_property
+from itertools import permutations
 
 import numpy as np
 
 from ..model.loading import Loading
-from ..numerics import Array, apply, block_on
+from ..numerics import Array, apply, gauss_rule
 from ..sections.law import MY, MZ, TSV, TW, VY, VZ, B, N
-from .jets import Jet
-from .places import Chain, Places, State, proportional
+from .jets import Jet, cubic, nearly
+from .matrices import Block
+from .places import NOTHING, Chain, Places, State, lobatto
+from .poses import Poses
 from .quaternions import RELATIVE, TURN
 
-TRANSPOSED = np.einsum("kl,ij->kilj", np.eye(3), np.eye(3)).reshape(3, 9, 3)
-"""The table of Aᵀ v, for a matrix A given row by row."""
 QUARTIC = 8
 """The strain after those of the linear theory: ½ twist², which stretches the outer fibres."""
+# The fields at a Gauss point: u′, q, q′, warp′, warp, and the number one.
+_SLOPE, _Q, _Q_RATE, _WARPING, _ONE = slice(3), slice(3, 7), slice(7, 11), slice(11, 13), 13
+# What is rigid gets these shares of its slack, in the tangent alone: the first lets holds repeat
+# one another, and the second lets the forces be eliminated to count unstable modes.
+_GIVE, _GIVE_TO_COUNT = 1e-10, 1e-7
 
 
 class Strains(ABC):
     """Strains (part, point, row) that equal `compliance` times their forces."""
 
-    places: Array
     compliance: Array
     slack: Array
     """(part, point, row) a compliance that would be as soft as the structure around it."""
@@ -32,23 +38,51 @@ class Strains(ABC):
     """(part, point)."""
     forces: Array
     """(part, point, row) their numbers among the unknowns."""
+    prescribed: Array
+    """(2, part, point × row) strains that are free of stress: a fixed one, and one per factor."""
 
     def __init__(self, layout: Places, places: Array) -> None:
-        self.layout, self.places, self.columns = layout, places, layout.columns(places)
-        self.imperfection = np.zeros(())
+        self.layout, self.poses = layout, Poses(layout, places)
+        self.columns = self.poses.columns
 
     @abstractmethod
     def measured(self, state: State) -> Jet:
-        """(part, point × row) from the perfect frame, less what is prescribed."""
+        """(part, point × row) from the perfect frame."""
 
     def elastic(self, state: State) -> Jet:
-        return self.measured(state) + -self.imperfection
+        strains, (fixed, rate) = self.measured(state), self.prescribed
+        strains.value -= fixed + state.factor * rate
+        strains.slope[..., -1] -= rate
+        return strains
 
     def energies(self, state: State) -> Array:
         """(part, row)."""
         forces = state.numbers[self.forces]
         strains = apply(self.compliance, forces)
         return np.sum(self.weights[..., None] * forces * strains, axis=1) / 2
+
+    @cached_property
+    def flat(self) -> tuple[Array, Array]:
+        """(part, point × row) the `forces`, and their `weights`."""
+        rows = self.forces.reshape(len(self.forces), -1)
+        return rows, self.weights.repeat(self.forces.shape[-1], axis=1)
+
+    @cached_property
+    def yielding(self) -> Block:
+        """The block of the tangent on the forces."""
+        rows = self.forces.reshape(-1, self.forces.shape[-1])
+        return -self.weights[..., None, None] * self._giving(_GIVE), rows, rows
+
+    @cached_property
+    def stiffness(self) -> Array:
+        """Times the weights; no more exact than a count of unstable modes needs."""
+        weights = self.weights[..., None] * (self.forces != NOTHING)
+        return weights[..., None] * np.linalg.inv(self._giving(_GIVE_TO_COUNT))
+
+    def _giving(self, share: float) -> Array:
+        rigid = self.compliance.diagonal(0, -2, -1) == 0
+        slack = np.where(self.forces == NOTHING, 1, share * self.slack)
+        return self.compliance + (rigid * slack)[..., None] * np.eye(rigid.shape[-1])
 
 
 class Members(Strains):
@@ -72,28 +106,26 @@ class Members(Strains):
         span = np.maximum(frame.lines.length[chain.member], frame.size / 30)[:, None, None]
         self.slack[..., [VY, VZ]] += span**2 * self.slack[..., [MZ, MY]]
         self.slack[..., TW] += 1 / (1 / self.slack[..., TSV].clip(1e-300) + self._warping(span))
-        self._free = [
-            -np.pad(chain.at_gauss_points(own.free_strain[batch.points]), ((0, 0), (0, 0), (0, 1)))
-            for own in (fixed, scaled)
-        ]
+        prescribed = np.zeros((2, *rows.shape))
+        for own, loading in zip(prescribed, (fixed, scaled), strict=True):
+            own[..., :8] = chain.at_gauss_points(loading.free_strain[batch.points])
+        self.prescribed = prescribed.reshape(2, len(rows), -1)
 
-        # From the places to u′, q, q′, warp′ and warp at the Gauss points.
-        values, slopes = (chain.nodes.interpolation(chain.gauss.points, order) for order in (0, 1))
-        slopes, taken = slopes / chain.length[:, None, None], np.zeros((2, 13, 8))
-        taken[0, [3, 4, 5, 6, 12], [3, 4, 5, 6, 7]] = 1
-        taken[1, [0, 1, 2, 7, 8, 9, 10, 11], range(8)] = 1
-        self._sampling = np.kron(values, taken[0]) + np.kron(slopes, taken[1])
-        points = layout.points[chain.places]
-        self._tangent = slopes @ (points - points[:, :1])
+        of_values, of_slopes = _sampling(len(chain.gauss.points))
+        self._sampling = of_values + of_slopes / chain.length[:, None, None]
+        unloaded = np.zeros((*chain.places.shape, 8))
+        unloaded[..., :3] = layout.points[chain.places] - layout.points[chain.places[:, :1]]
+        self._unloaded = np.matvec(self._sampling, unloaded.reshape(len(rows), -1))
+        self._unloaded = self._unloaded.reshape(*quartic.shape, -1) + np.eye(_ONE + 1)[_ONE]
+        """What the fields lack: the unloaded tangent beside u′, and the number one."""
 
     @abstractmethod
-    def at_points(self, fields: Jet) -> Jet: ...
+    def at_points(self, fields: Array) -> Jet:
+        """The strains, as functions of the fields."""
 
     def measured(self, state: State) -> Jet:
-        fields = self.layout.pose(state, self.places).mapped(self._sampling)
-        strains = fields.pointwise(self.weights.shape[1], self.at_points)
-        fixed, scaled = (own.reshape(strains.value.shape) for own in self._free)
-        return strains + proportional(state, fixed, scaled, strains)
+        fields = self.poses.at(state).mapped(self._sampling)
+        return fields.pointwise(self.weights.shape[1], self.at_points)
 
     def _warping(self, span: Array) -> Array:
         """The torsional stiffness that restrained warping gives over a span."""
@@ -105,8 +137,9 @@ class Members(Strains):
 
 
 class Bars(Members):
-    def at_points(self, fields: Jet) -> Jet:
-        growth = fields[:3].squared() + fields[:3].mapped(2 * self._tangent[..., None, :])
+    def at_points(self, fields: Array) -> Jet:
+        slope = Jet(fields[..., _SLOPE], np.eye(3, _ONE + 1))
+        growth = slope.squared() + slope.mapped(2 * self._unloaded[..., None, _SLOPE])
         stretch = np.sqrt(1 + growth.value)
         strain = growth.through(growth.value / (1 + stretch), 0.5 / stretch, -0.25 / stretch**3)
         return strain.mapped(np.eye(9)[:, [N]])
@@ -120,23 +153,47 @@ class Rods(Members):
         local = np.zeros((*self.weights.shape, 8, 8))
         local[..., :3, :3] = local[..., 3:6, 3:6] = chain.geometry(chain.gauss.points)[0].mT
         local[..., B, B], local[..., TW, TW], local[..., TW, :6] = 1, -1, local[..., TSV, :6]
-        self._centred = np.eye(9, 8) @ self._sampled(energy.centring) @ local
+        centred = np.eye(9, 8) @ self._sampled(energy.centring) @ local
+        self._of_turning, self._of_fields = (
+            centred[..., :6],
+            np.zeros((*self.forces.shape, _ONE + 1)),
+        )
+        self._of_fields[..., _SLOPE], self._of_fields[..., _WARPING] = (
+            centred[..., :3],
+            centred[..., 6:],
+        )
 
         # The second-order strains of the linear theory: Wagner's, and Engesser's.
-        second = np.zeros((*energy.wagner.shape[:-1], 9, 9, 9))
-        second[..., :8, :6, :6] = energy.second_order_strains
-        second[..., QUARTIC, TSV, TSV] = 1
-        self._second = self._sampled(second)[block_on(range(6))] / 2
+        self._second = np.zeros((*self.forces.shape, 9, 9))
+        self._second[..., :8, :6, :6] = self._sampled(energy.second_order_strains)
+        self._second[..., QUARTIC, TSV, TSV] = self.forces[..., QUARTIC] != NOTHING
+        self._has_second = self._second.any()
 
-    def at_points(self, fields: Jet) -> Jet:
-        slope, q = fields[:3], fields[3:7]
-        turned = q.product(TURN, q).product(TRANSPOSED, slope + self._tangent)
-        curvature = q.product(2 * RELATIVE[1:], fields[7:11])
-        reissner = Jet.joined(turned, curvature).times(q.squared().inverse())
-        strains = Jet.joined(reissner + slope.mapped(np.eye(6, 3)), fields[11:]).mapped(
-            self._centred
-        )
-        if not self._second.any():
-            return strains
-        first = strains[:6]
-        return strains + first.product(self._second, first)
+    def at_points(self, fields: Array) -> Jet:
+        turning = cubic(_reissner(), fields + self._unloaded).ratios()
+        plain = Jet(np.matvec(self._of_fields, fields), self._of_fields)
+        strains = turning.mapped(self._of_turning) + plain
+        return strains.then(nearly(self._second, strains.value)) if self._has_second else strains
+
+
+@cache
+def _reissner() -> Array:
+    """Cubics in the fields. Over the last, |q|², they are (R − I)ᵀ x′ and the curvature 2 q̄ q′."""
+    table = np.zeros((7, *[_ONE + 1] * 3))
+    table[:3, _SLOPE, _Q, _Q] = TURN.reshape(3, 3, 4, 4).swapaxes(0, 1)
+    table[3:6, _ONE, _Q, _Q_RATE] = 2 * RELATIVE[1:]
+    table[6, _ONE, _Q, _Q] = np.eye(4)
+    orders = [table.transpose(i, j, 0, k) for i, j, k in permutations((1, 2, 3))]
+    return np.ascontiguousarray(np.mean(orders, axis=0))
+
+
+@cache
+def _sampling(degree: int) -> tuple[Array, Array]:
+    """From the poses of an element of unit length to the fields: the values, and the slopes."""
+    nodes, points = lobatto(degree), gauss_rule(degree).points
+    values, slopes = np.zeros((2, _ONE + 1, 8))
+    values[_Q, 3:7], values[_WARPING.stop - 1, 7] = np.eye(4), 1
+    slopes[np.r_[_SLOPE, _Q_RATE, _WARPING.start], range(8)] = 1
+    return np.kron(nodes.interpolation(points), values), np.kron(
+        nodes.interpolation(points, 1), slopes
+    )

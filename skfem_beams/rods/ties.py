@@ -7,14 +7,17 @@ import numpy as np
 
 from ..model.loading import Loading
 from ..model.restraint import lay_rails
-from ..model.supports import OUT_OF_PLANE, Rail
+from ..model.supports import Rail
 from ..model.supports import Ties as LinearTies
 from ..numerics import Array, apply, outer, turning
 from ..sections.law import VY, VZ, rigid_link
 from .jets import Jet
-from .places import GROUND, Chain, Places, State, proportional
+from .places import GROUND, Chain, Places, State
 from .quaternions import CONJUGATE, PRODUCT, RELATIVE, TURN, from_vector, product
-from .strains import TRANSPOSED, Strains
+from .strains import Strains
+
+_TRANSPOSED = np.einsum("kl,ij->kilj", np.eye(3), np.eye(3)).reshape(3, 9, 3)
+"""The table of Aᵀ v, for a matrix A given row by row."""
 
 
 class _Table(NamedTuple):
@@ -38,8 +41,11 @@ class Ties(Strains):
         supports, joint_of = system.supports.ties, system.cases.hubs.joint
         parts = [_grounded(supports, joint_of[supports.place, None], 0.5)]
         idle = system.supports.idle
-        idle = idle._replace(row=idle.row / np.abs(idle.row).max(axis=1, keepdims=True))
-        parts += [_grounded(idle, 0, 0.0), _hinges(layout)]
+        if len(idle.place):
+            rows = idle.row / np.abs(idle.row).max(axis=1, keepdims=True)
+            parts.append(_grounded(idle._replace(row=rows), 0, 0.0))
+        if frame.released.any() or layout.hinged.any():
+            parts.append(_hinges(layout))
         parts += [own for chain in layout.chains for own in _rails(layout, chain)]
         table = _Table(*map(np.concatenate, zip(*parts, strict=True)))
         given = np.zeros((2, len(table.place)))
@@ -49,7 +55,9 @@ class Ties(Strains):
         moving = (layout.unknowns[table.place] >= 0) | table.arm.any(axis=1, keepdims=True)
         kept = (table.stiffness > 0) & (np.abs(table.direction * moving).max(axis=1) > 1e-9)
         self.table = table = _Table(*(part[kept] for part in table))
-        super().__init__(layout, np.column_stack([table.base, table.place]))
+        self._hinged, self._armed = (table.base != GROUND).any(), table.arm.any()
+        places = [table.base, table.place] if self._hinged else [table.place]
+        super().__init__(layout, np.column_stack(places))
         self.weights = np.ones((len(table.place), 1))
         self.forces = layout.numbered(self.weights[..., None] > 0)
         self.compliance = 1 / table.stiffness[:, None, None, None]
@@ -59,28 +67,34 @@ class Ties(Strains):
 
         turning, sprung = power == 1, np.isfinite(table.stiffness)
         self._sprung = (turning & sprung)[:, None]
-        self._given = -(given[:, kept] * ~turning)[..., None]
+        self.prescribed = (given[:, kept] * ~turning)[..., None]
         self._turns = self._prescribed_rotations(given[:, kept], turning & ~sprung)
         self._offset = layout.points[table.place] - layout.points[table.base]
         self._at_arm = np.einsum("ki,tj->tkij", np.eye(3), table.arm).reshape(-1, 3, 9)
+        self._along = table.direction[:, None, [0, 1, 2, 0, 3, 4, 5, 6]] * [1, 1, 1, 0, 2, 2, 2, 1]
+        """From a pose to the motion of the tie."""
 
     def measured(self, state: State) -> Jet:
-        pose = self.layout.pose(state, self.places)
-        slip, base, own = pose[8:11] - pose[:3], pose[3:7], pose[11:15]
-        if self.table.arm.any():
+        pose = self.poses.at(state)
+        if self._hinged or self._armed or self._turns is not None:
+            pose = self._relative(state, pose)
+        if not self._sprung.any():
+            return pose.mapped(self._along)
+        turn = self._half_angle(state, pose[4:7].mapped(self._along[..., 4:7] / 2), pose[3:4])
+        return pose.mapped(self._along * [1, 1, 1, 0, 0, 0, 0, 1]) + turn.mapped(np.array([[2.0]]))
+
+    def _relative(self, state: State, pose: Jet) -> Jet:
+        """The pose at the end of the arm, as the base sees it, less the prescribed rotation."""
+        slip, own, warping = pose[-8:-5], pose[-5:-1], pose[-1:]
+        if self._armed:
             slip += own.product(TURN, own).mapped(self._at_arm)
-        if (self.table.base != GROUND).any():
-            slip += base.product(TURN, base).product(TRANSPOSED, slip + self._offset)
+        if self._hinged:
+            slip, base, warping = slip - pose[:3], pose[3:7], warping - pose[7:8]
+            slip += base.product(TURN, base).product(_TRANSPOSED, slip + self._offset)
             own = base.product(RELATIVE, own)
-        if self._turns.any():
-            own = own.product(PRODUCT * CONJUGATE, self._prescribed(state, own))
-        direction = self.table.direction[:, None]
-        stretch = Jet.joined(slip, pose[15:] - pose[7:8]).mapped(direction[..., [0, 1, 2, 6]])
-        turn = own[1:].mapped(direction[..., 3:6])
-        if self._sprung.any():
-            turn = self._half_angle(state, turn, own[:1])
-        stretch += turn.mapped(np.array([[2.0]]))
-        return stretch + proportional(state, self._given[0], self._given[1], stretch)
+        if self._turns is not None:
+            own = own.product(PRODUCT * CONJUGATE, _turned(state, *self._turns, own))
+        return Jet.joined(slip, own, warping)
 
     @property
     def hold_rigid_shear(self) -> bool:
@@ -96,27 +110,20 @@ class Ties(Strains):
     def reactions(self, state: State) -> Array:
         """(joint, 7) in global axes, about the joint where it now stands."""
         reactions = np.zeros((len(self.layout.system.frame.points), 7))
-        on_places = -self.measured(state).work(state.numbers[self.forces[:, 0]])[:, 7:14]
+        on_places = -self.measured(state).work(state.numbers[self.forces[:, 0]])[:, -8:-1]
         np.add.at(reactions, self.table.joints, outer(self.table.reaction, on_places))
         return reactions
 
-    def _prescribed_rotations(self, given: Array, holding: Array) -> Array:
-        """(2, tie, 3) the fixed and the scaled rotation vector, for each hold on a rotation."""
+    def _prescribed_rotations(self, given: Array, holding: Array) -> tuple[Array, Array] | None:
+        """(tie, 3) the fixed and the scaled rotation vector, for each hold on a rotation."""
+        if not given[:, holding].any():
+            return None
         place, axis = self.table.place, self.table.direction[:, 3:6] * holding[:, None]
-        held, turns = np.zeros((place.max(initial=0) + 1, 3, 3)), np.zeros((2, len(place), 3))
-        if given[:, holding].any():
-            np.add.at(held, place, outer(axis, axis))
-            for turn, angles in zip(turns, given, strict=True):
-                wanted = np.zeros(held.shape[:2])
-                np.add.at(wanted, place, angles[:, None] * axis)
-                turn[holding] = apply(np.linalg.pinv(held, 1e-12), wanted)[place[holding]]
-        return turns
-
-    def _prescribed(self, state: State, like: Jet) -> Jet:
-        fixed, rate = self._turns
-        value = product(from_vector(state.factor * rate), from_vector(fixed))
-        speed = product(np.insert(rate / 2, 0, 0.0, axis=-1), value)
-        return proportional(state, value - state.factor * speed, speed, like)
+        held, wanted = np.zeros((place.max() + 1, 3, 3)), np.zeros((place.max() + 1, 3, 2))
+        np.add.at(held, place, outer(axis, axis))
+        np.add.at(wanted, place, outer(axis, given.T))
+        turns = (np.linalg.pinv(held, 1e-12) @ wanted)[place] * holding[:, None, None]
+        return turns[..., 0], turns[..., 1]
 
     def _half_angle(self, state: State, sine: Jet, cosine: Jet) -> Jet:
         """A spring feels the angle about its axis. Its moment tells how many turns that has."""
@@ -127,7 +134,15 @@ class Ties(Strains):
         c, s, pair = np.cos(angle), np.sin(angle), Jet.joined(sine, cosine)
         rise = pair.mapped(np.stack([c, -s], axis=-1))
         run = pair.mapped(np.stack([s, c], axis=-1) * self._sprung[..., None]) + ~self._sprung
-        return rise.times(run.inverse()) + whole
+        return Jet.joined(rise, run).ratios() + whole
+
+
+def _turned(state: State, fixed: Array, rate: Array, like: Jet) -> Jet:
+    """The quaternion of a prescribed rotation, on the unknowns of another jet."""
+    value = product(from_vector(state.factor * rate), from_vector(fixed))
+    slope = np.zeros_like(like.slope)
+    slope[..., -1] = product(np.insert(rate / 2, 0, 0.0, axis=-1), value)
+    return Jet(value, slope)
 
 
 def _grounded(ties: LinearTies, joints: Array | int, reaction: Array | float) -> _Table:
@@ -159,9 +174,7 @@ def _hinges(layout: Places) -> _Table:
 def _rails(layout: Places, chain: Chain) -> Iterator[_Table]:
     """A support along a member acts on each place of each of its elements."""
     frame, supports = layout.system.frame, layout.system.supports
-    flat = [
-        Rail(unknown, "global", None, np.inf) for unknown in OUT_OF_PLANE.get(frame.plane or "", ())
-    ]
+    flat = [Rail(unknown, "global", None, np.inf) for unknown in frame.out_of_plane]
     rails = [own for own in supports.rails[supports.rails_of[chain.member[0]]] if own not in flat]
     if not rails:
         return

@@ -19,12 +19,12 @@ def exponents(structure: Structure, state: State, count: int) -> Array:
     """
     layout, tangent = structure.layout, Tangent(structure, state)
     axes = turning(turn_of(state.quaternions) + np.eye(3))
-    masses, spin = axes @ structure.masses @ axes.mT, np.zeros(3)
+    masses, spin = axes @ layout.masses @ axes.mT, np.zeros(3)
     for loading, factor in ((structure.fixed, 1.0), (structure.scaled, state.factor)):
         if loading.spin is not None:
             spin = loading.spin.axis * np.sqrt(abs(factor * loading.spin.squared))
     M, G = (
-        structure.matrix("places", [(blocks, layout.unknowns, layout.unknowns)])
+        structure.matrix("places", structure.size, [(blocks, layout.unknowns, layout.unknowns)])
         for blocks in (masses, coriolis(masses, spin))
     )
     size, measures = layout.motion_count, structure.measures[: layout.motion_count, None]

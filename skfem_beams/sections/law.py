@@ -1,10 +1,11 @@
 """What a section gives to a beam, and how that changes with the point of reference."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..numerics import Array, block_on, definite_inverse, frozen, skew, without_noise
+from ..numerics import Array, block_on, definite_inverse, frozen, identities, skew, without_noise
 
 UNKNOWNS = ("ux", "uy", "uz", "rx", "ry", "rz", "warp")
 RESULTANTS = ("N", "Vy", "Vz", "Tsv", "My", "Mz", "B", "Tw")
@@ -51,10 +52,10 @@ class Law:
     def warps(self) -> bool:
         return bool(self.compliance[B, B] > 0)
 
-    @property
+    @cached_property
     def normal_stiffness(self) -> Array:
         """∫E f fᵀ dA for f = (1, z, −y)."""
-        return definite_inverse(self.compliance[np.ix_(NORMAL[:3], NORMAL[:3])])
+        return frozen(definite_inverse(self.compliance[block_on(NORMAL[:3])]))
 
     @property
     def radius(self) -> float:
@@ -98,7 +99,7 @@ def centring(centroid: Array, shear_centre: Array) -> Array:
 
     Its transpose takes centred resultants to the axis. Negated points give its inverse.
     """
-    matrix = np.tile(np.eye(8), (*centroid.shape[:-1], 1, 1))
+    matrix = identities(centroid.shape[:-1], 8)
     matrix[..., N, MY], matrix[..., N, MZ] = centroid[..., 1], -centroid[..., 0]
     matrix[..., VY, TSV], matrix[..., VZ, TSV] = -shear_centre[..., 1], shear_centre[..., 0]
     return matrix
@@ -106,14 +107,14 @@ def centring(centroid: Array, shear_centre: Array) -> Array:
 
 def rigid_link(arm: Array) -> Array:
     """7×7 map from the unknowns of a point to those at the end of a rigid `arm` (x, y, z)."""
-    matrix = np.tile(np.eye(7), (*arm.shape[:-1], 1, 1))
+    matrix = identities(arm.shape[:-1], 7)
     matrix[..., :3, 3:6] = -skew(arm)
     return matrix
 
 
 def in_space(point: Array) -> Array:
     """(y, z) in the section as (0, y, z)."""
-    return np.insert(point, 0, 0.0, axis=-1)
+    return np.concatenate([np.zeros_like(point[..., :1]), point], axis=-1)
 
 
 def mass_from(mass: Array, point: Array) -> Array:

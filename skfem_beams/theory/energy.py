@@ -112,7 +112,8 @@ class Energy:
     @property
     def second_order_strains(self) -> Array:
         """(..., 8, 6, 6) the Hessian of each centred strain on the first six."""
-        half = np.stack([self._on_strains(unit + 0 * self.wagner) for unit in np.eye(8)], axis=-3)
+        units = np.eye(8).reshape(8, *[1] * (self.wagner.ndim - 1), 8) + 0 * self.wagner
+        half = np.moveaxis(self._on_strains(units), 0, -3)
         return half + half.mT
 
     def _on_strains(self, resultants: Array) -> Array:
