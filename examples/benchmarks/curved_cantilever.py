@@ -1,7 +1,8 @@
 """The 45° bend of Bathe and Bolourchi, with its tip right to 1e-4, beside OpenSeesPy.
 
 Each program gets the cheapest mesh and number of steps that meet the tolerance. OpenSees's
-corotational beam has no shear strain, so each is judged against its own converged model.
+corotational beam has no shear strain, so each is judged against its own converged model. The two
+are then timed in turns, so that a busy moment of the machine favours neither.
 """
 
 from functools import partial
@@ -62,8 +63,8 @@ def cheapest(tip, choices, exact):
         return np.abs(np.divide(tip(*choice), exact) - 1).max()
 
     good = [choice for choice in choices if error(choice) <= 1e-4]
-    seconds, choice = min((best_of(5, partial(tip, *own))[0], own) for own in good)
-    return {"seconds": seconds, "choice": choice, "error": error(choice)}
+    choice = min(good * 3, key=lambda own: best_of(3, partial(tip, *own))[0])
+    return {"choice": choice, "error": error(choice)}
 
 
 def ours():
@@ -78,9 +79,17 @@ def theirs(exact):
     )
 
 
+def in_turns(our_choice, their_choice):
+    runs = partial(our_tip, *our_choice), partial(their_tip, *their_choice)
+    return {
+        "seconds": np.min([[best_of(3, run)[0] for run in runs] for _ in range(30)], 0).tolist()
+    }
+
+
 if __name__ == "__main__":
     own = apart(ours)
     peer = apart(theirs, own["rigid_shear"])
+    own["seconds"], peer["seconds"] = apart(in_turns, own["choice"], peer["choice"])["seconds"]
     for name, found, keys in (("skfem-beams", own, "enrichment"), ("OpenSeesPy", peer, "elements")):
         print(
             f"{name}: {found['seconds']:.4f} s, error {found['error']:.1e}, "

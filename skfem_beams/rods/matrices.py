@@ -46,6 +46,8 @@ class Pattern:
 
 
 class DenseFactor:
+    """Of a matrix whose rows and columns are times `scale`."""
+
     def __init__(self, matrix: Array, scale: Array) -> None:
         self._lu, self._swaps, zero = lapack.dgetrf(scale[:, None] * matrix * scale, True)
         if zero:
@@ -60,26 +62,27 @@ class DenseFactor:
 
 
 class SparseFactor:
-    def __init__(self, matrix: Any, scale: Array) -> None:
-        matrix = matrix.copy()
-        matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
+    """The same, with its unknowns eliminated in this `order`."""
+
+    def __init__(self, matrix: Any, scale: Array, order: Array) -> None:
+        self._order, self._rank, matrix = order, np.argsort(order), matrix[:, order]
+        matrix.data *= scale[matrix.indices] * np.repeat(scale[order], np.diff(matrix.indptr))
+        matrix = sparse.csc_array(
+            (matrix.data, self._rank[matrix.indices], matrix.indptr), matrix.shape
+        )
         try:
-            self._lu = splu(matrix)
+            # Pivots leave the diagonal only where they must: at strains that are rigid.
+            self._lu = splu(matrix, "NATURAL", 1e-4, options={"SymmetricMode": True})
         except RuntimeError:
             raise Singular from None
 
     def solve(self, load: Array) -> Array:
-        return self._lu.solve(load)
+        return self._lu.solve(load[self._order])[self._rank]
 
     def pivots(self) -> tuple[Array, int]:
         size = self._lu.shape[0]
         cycles = components(size, self._lu.perm_r, self._lu.perm_c).max() + 1
         return self._lu.U.diagonal(), size - cycles
-
-
-def factorised(matrix: Any, scale: Array) -> DenseFactor | SparseFactor:
-    """With its rows and its columns times `scale`."""
-    return (SparseFactor if sparse.issparse(matrix) else DenseFactor)(matrix, scale)
 
 
 def negative_pivots(matrix: Any) -> int:

@@ -79,10 +79,13 @@ class Strains(ABC):
         weights = self.weights[..., None] * (self.forces != NOTHING)
         return weights[..., None] * np.linalg.inv(self._giving(_GIVE_TO_COUNT))
 
+    @property
+    def rigid(self) -> Array:
+        return self.compliance.diagonal(0, -2, -1) == 0
+
     def _giving(self, share: float) -> Array:
-        rigid = self.compliance.diagonal(0, -2, -1) == 0
-        slack = np.where(self.forces == NOTHING, 1, share * self.slack)
-        return self.compliance + (rigid * slack)[..., None] * np.eye(rigid.shape[-1])
+        slack = self.rigid * np.where(self.forces == NOTHING, 1, share * self.slack)
+        return self.compliance + slack[..., None] * np.eye(slack.shape[-1])
 
 
 class Members(Strains):

@@ -5,9 +5,10 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from ..model.loading import Loading
-from ..numerics import Array
+from ..numerics import Array, scattered, symmetric_lu
 from .loads import Loads
 from .matrices import Block, Pattern
 from .places import NOTHING, Places, State
@@ -84,3 +85,23 @@ class Structure:
         usual = np.sqrt(frame.axial_stiffness.max()) * frame.radii.max() ** self.layout.power
         scale[:count] = 1 / np.where(largest[:count] > 1e-8 * usual, largest[:count], usual)
         return scale[: self.size]
+
+    @cached_property
+    def order(self) -> Array:
+        """Of elimination: the motions by least degree, with each force beside those it acts on."""
+        count, rank = self.layout.motion_count, np.full(self.size + 2, np.nan)
+        graph = sparse.eye_array(count)
+        for part in self.parts:
+            each, ones = np.arange(len(part.columns))[:, None], np.ones_like(part.columns, float)
+            links = scattered(ones[:, None], each, part.columns, (len(each), count))
+            graph += links.T @ links
+        rank[:count] = symmetric_lu(graph).perm_c
+        for part in self.parts:
+            # A rigid strain has a pivot only once the motions inside its element are gone.
+            places = part.poses.places
+            own = self.layout.unknowns[places[:, 1:-1] if places.shape[1] > 2 else places]
+            first = np.fmin.reduce(rank[part.columns], axis=1)[:, None, None]
+            last = np.fmax.reduce(rank[own], axis=(1, 2))[:, None, None]
+            rank[part.forces] = np.where(part.rigid, last + 0.5, first - 0.5)
+            rank[NOTHING] = np.nan
+        return np.argsort(rank[: self.size], kind="stable")

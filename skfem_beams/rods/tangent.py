@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..numerics import Array
-from .matrices import Block, DenseFactor, SparseFactor, factorised, negative_pivots
+from .matrices import Block, DenseFactor, SparseFactor, negative_pivots
 from .places import FACTOR, State
 from .structure import Structure
 
@@ -67,7 +67,9 @@ class Tangent:
 
     @cached_property
     def _factor(self) -> DenseFactor | SparseFactor:
-        return factorised(self.matrix, self.structure.scale)
+        if isinstance(self.matrix, np.ndarray):
+            return DenseFactor(self.matrix, self.structure.scale)
+        return SparseFactor(self.matrix, self.structure.scale, self.structure.order)
 
     def _add(self, columns: Array, forces: Array, stiffness: Array) -> None:
         np.add.at(self.residual, columns.ravel(), forces.ravel())

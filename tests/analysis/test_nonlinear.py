@@ -20,6 +20,7 @@ from scipy.spatial.transform import Rotation
 
 import skfem_beams as sb
 from skfem_beams.model.loading import Loading
+from skfem_beams.rods import matrices
 from skfem_beams.rods.path import Path, load_gauge
 from skfem_beams.rods.places import FACTOR, State
 from skfem_beams.rods.quaternions import from_vector, turn_of
@@ -95,6 +96,24 @@ def test_the_end_does_not_depend_on_the_steps():
     assert np.linalg.norm(table(first.displacements)[1, 3:6]) > 2
     for other in others:
         close(table(other.displacements), table(first.displacements), 1e-9, 1e-9)
+
+
+@pytest.mark.parametrize("theory", ["shear", "vlasov"])
+def test_dense_and_sparse_matrices_agree(theory, monkeypatch):
+    found = []
+    for size in (0, 10**6):
+        monkeypatch.setattr(matrices, "_MAX_DENSE", size)
+        structure = structure_of(random_frame(5), theory=theory)
+        rate = Tangent(structure, structure.start).steps[1]
+        pushed = structure.start.numbers.copy()
+        pushed[structure.layout.motion_count : FACTOR] = (
+            300 * rate[structure.layout.motion_count : FACTOR]
+        )
+        found.append(Tangent(structure, State(pushed, structure.start.quaternions)))
+    sparse, dense = found
+    assert sparse.unstable == dense.unstable > 0
+    close(sparse.determinant, dense.determinant, 1e-7)
+    close(sparse.steps[1] * structure.measures, dense.steps[1] * structure.measures, 1e-6, 1e-6)
 
 
 def test_newton_converges_quadratically():
