@@ -14,6 +14,7 @@ from .pieces import Array, scaled_inverse
 
 _VY, _VZ, _TSV, _TW = (RESULTANTS.index(name) for name in ("Vy", "Vz", "Tsv", "Tw"))
 _WARP = UNKNOWNS.index("warp")
+_LONG = 10  # warping lengths
 
 
 class ElementLineExact(ElementBeam):
@@ -33,15 +34,21 @@ class ElementLineExact(ElementBeam):
         equations, loaded = _Equations(segments), _loaded(segments.energy.flexible)
         edges, n = np.concatenate([[0], segments.rule.points, [1]]), equations.size
         terms = pieces.on_pieces(np.eye(enrichment), edges) if enrichment else np.zeros((1, 0, 0))
-        loads = np.pad(np.kron(np.eye(n)[:, loaded], terms), ((0, 0), (0, 0), (n, 0)))
-        end = np.broadcast_to(
-            np.eye(n, loads.shape[-1]), (len(segments.length), n, loads.shape[-1])
-        )
-        z = pieces.states(equations.solve(edges, enrichment)[0].loaded(loads), 0 * end, end)
-        strains = equations.strains(z[:, 1:-1])
-        shapes = Shapes.from_strains(segments, strains[..., :n], strains[..., n:])
+        # The columns: each motion of the end, each load, and both ends warped alike.
+        loads = np.pad(np.kron(np.eye(n)[:, loaded], terms), ((0, 0), (0, 0), (n, 1)))
+        start = np.zeros((len(segments.length), n, loads.shape[-1]))
+        start[:, _WARP:, -1] = 1
+        end = start + np.eye(n, loads.shape[-1])
+        z = pieces.states(equations.solve(edges, enrichment)[0].loaded(loads), start, end)[:, 1:-1]
+        motions, strains = z[:, :, :n], equations.strains(z)
+        shapes = Shapes.from_strains(segments, strains[..., :n], strains[..., n:-1])
         # Integrating a thin layer's strain over a long member would cost digits.
-        shapes.motion[:, :, :n, n:], shapes.strain[..., n:] = z[:, 1:-1, :n], strains
+        shapes.motion[:, :, :n, n:], shapes.strain[..., n:] = motions[..., :-1], strains[..., :-1]
+        if segments.energy.warps:  # so would carrying the warping of the start along it
+            long = np.abs(segments.length) > _LONG * segments.energy.warping_length.max(axis=1)
+            shapes.motion[long, :, :, _WARP] = motions[long, :, :, -1]
+            shapes.strain[long, :, :, _WARP] = strains[long, :, :, -1]
+            shapes.nodal[long, n:, _WARP] = -end[long, :, -1]
         return shapes
 
     @classmethod

@@ -176,10 +176,7 @@ class Equilibrium:
             -1, 2, 7
         )
 
-        torsion = batch.energy.stiffness[:, :, TSV : TSV + 1]
-        free = np.sum(torsion[batch.kind, :, 0] * self.loading.free_strain[batch.points], axis=-1)
-        elastic = batch.values(torsion @ shapes.strain, self.state)[..., 0] - free
-        torque = (elastic + second_order[..., 3 + TSV])[..., None]
+        torque = (self._elastic(batch, TSV) + second_order[..., 3 + TSV])[..., None]
 
         def carried(kind: Array, part: slice) -> Array:
             start = -on_ends[part, 0, :, None]
@@ -189,7 +186,16 @@ class Equilibrium:
 
         resultants = batch.by_element(carried)
         resultants[..., :6] -= second_order[..., 3:]
+        if self.system.element.exact and self._stress is None:
+            # Statics sums the warping torque, and its rounding, over the whole element.
+            resultants[..., B] = self._elastic(batch, B)
         return _Forces(resultants, levers, on_ends)
+
+    def _elastic(self, batch: Batch, resultant: int) -> Array:
+        """(element, point) from the strains, by the section's law."""
+        law = batch.energy.stiffness[:, :, resultant : resultant + 1]
+        free = np.sum(law[batch.kind, :, 0] * self.loading.free_strain[batch.points], axis=-1)
+        return batch.values(law @ batch.shapes.strain, self.state)[..., 0] - free
 
     def _motion(self, batch: Batch) -> Array:
         """A plain element's deflection is completed from the exact resultants."""

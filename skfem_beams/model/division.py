@@ -1,8 +1,10 @@
 """Members cut into elements: at loads, within boundary layers, and ever finer."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import EllipsisType
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from .supports import Rail
 
 _MAX_LAYER_CUTS = 24
 _SHORT = 1e-2
+_WAVES = 50  # on a foundation, rounding grows with the cube of an element's length in waves
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,8 +122,11 @@ def first_division(
     division = division.with_cuts(np.tile(element, 2), np.append(within, 1 - within))
     division = division.joined(*_of_lofts(frame, "seams", free))
     rates = np.array([np.linalg.norm(loft.middle.curvature) for loft in frame.lofts])
-    turn = rates[frame.loft_of] * frame.lines.length * free
-    division = division.split(1 + (turn[division.member] * division.extent / 1.6).astype(int))
+    pieces = rates[frame.loft_of] / 1.6
+    if exact:
+        pieces = np.maximum(pieces, _by_member(cases, _wave_number) / _WAVES)
+    pieces = pieces * frame.lines.length * free
+    division = division.split(1 + (pieces[division.member] * division.extent).astype(int))
     return replace(division, unseen=rtol / 30 if len(element) else 0.0)
 
 
@@ -133,17 +139,20 @@ def _of_lofts(frame: Frame, name: str, wanted: Array) -> tuple[Array, Array]:
     return member, np.concatenate([np.zeros(0), *shares])[first + ranks(own)]
 
 
-def _in_layers(cases: Cases, division: Division, depth: float, free: Array) -> tuple[Array, Array]:
-    """Elements and the shares of them at which to cut, from either end, in boundary layers."""
+def _by_member(cases: Cases, find: Callable[[Energy, tuple[Rail, ...]], Any]) -> Array:
+    """What `find` gives for the section and the rails of each member, asked once for each kind."""
     frame, supports = cases.frame, cases.supports
     kinds, kind = np.unique(frame.loft_of + 1j * supports.rails_of, return_inverse=True)
-    table = np.full((len(kinds), _MAX_LAYER_CUTS), np.inf)
-    for row, own in zip(table, kinds, strict=True):
-        cuts = _layer_cuts(
-            decay_lengths(frame.lofts[int(own.real)].middle, supports.rails[int(own.imag)]), depth
-        )
-        row[: len(cuts)] = cuts[:_MAX_LAYER_CUTS]
-    shares = table[kind[division.member]] / frame.lines.length[division.member, None]
+    found = [
+        find(frame.lofts[int(own.real)].middle, supports.rails[int(own.imag)]) for own in kinds
+    ]
+    return np.array(found)[kind]
+
+
+def _in_layers(cases: Cases, division: Division, depth: float, free: Array) -> tuple[Array, Array]:
+    """Elements and the shares of them at which to cut, from either end, in boundary layers."""
+    cuts = _by_member(cases, lambda energy, rails: _layer_cuts(decay_lengths(energy, rails), depth))
+    shares = (cuts / cases.frame.lines.length[:, None])[division.member]
     within = shares / division.extent[:, None]
     wanted = (within < 0.4) & (shares > 100 * COINCIDENT) & free[division.member, None]
     return np.nonzero(wanted)[0], within[wanted]
@@ -166,9 +175,17 @@ def decay_lengths(energy: Energy, rails: tuple[Rail, ...]) -> Array:
     return np.array([length for length in decays if length > 0])
 
 
+def _wave_number(energy: Energy, rails: tuple[Rail, ...]) -> float:
+    """The largest β of the beam bending on its foundations; zero without any."""
+    springs = [rail.stiffness for rail in rails if rail.unknown < 3 and rail.stiffness < np.inf]
+    bending = min(energy.stiffness[MY, MY], energy.stiffness[MZ, MZ])
+    return float(max(springs) / (4 * bending)) ** 0.25 if springs else 0.0
+
+
 def _layer_cuts(decays: Array, depth: float) -> list[float]:
+    """Distances from an end, nearest first, and infinity for the rest."""
     cuts = [np.inf]
     for distance in np.sort(np.outer(decays, [3, 10, depth]).ravel())[::-1]:
         if distance < cuts[-1] / 1.8:
             cuts.append(distance)
-    return cuts[:0:-1]
+    return (cuts[::-1] + [np.inf] * _MAX_LAYER_CUTS)[:_MAX_LAYER_CUTS]

@@ -33,17 +33,18 @@ def test_one_element_has_the_boundary_layer(decay):
     bimoment = (
         decay**2 * np.expm1(-x / decay) * np.expm1((x - 1) / decay) / (1 + np.exp(-1 / decay))
     )
-    assert pytest.approx(bimoment, 1e-7, abs=1e-15) == -result.at("m", x).B  # rounding of T L
+    assert pytest.approx(bimoment, 1e-8, abs=0) == -result.at("m", x).B
     assert len(result.system.division.member) == 1
     assert not result.warnings
 
 
-def test_a_foundation_of_a_thousand_waves():
+@pytest.mark.parametrize("waves", [1e3, 1e4])
+def test_a_long_foundation(waves):
     beta = (2000 / (4 * 5000)) ** 0.25
     supports = [{"member": "m", "springs": {"uz": 2000}}, {"node": "A", "hold": "ux"}]
     loads = [{"node": "A", "force": [0, 0, -1]}, {"member": "m", "line_force": [0, 0, -20]}]
-    result = sb.static(exact(constants(A=1e5, Iy=5000), 1000 / beta, supports, loads, plane="xz"))
-    close(result.displacements["A"].uz, -beta / 1000 - 0.01, 1e-9)
+    result = sb.static(exact(constants(A=1e5, Iy=5000), waves / beta, supports, loads, plane="xz"))
+    close(result.displacements["A"].uz, -beta / 1000 - 0.01, 1e-10)
 
 
 def test_fifty_frequencies_of_an_unsymmetric_beam():
