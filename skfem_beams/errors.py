@@ -2,10 +2,10 @@
 
 import difflib
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from importlib import import_module
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -48,6 +48,30 @@ def located(place: object) -> Iterator[None]:
     except BeamError as error:
         error.args = ("\n".join(f"{place}: {line}" for line in str(error).splitlines()),)
         raise
+
+
+class Faults:
+    """Gathers the input errors of independent parts, and raises them as one when it is left."""
+
+    def __init__(self) -> None:
+        self._errors: list[InputError] = []
+
+    @contextmanager
+    def at(self, place: object = None) -> Iterator[None]:
+        """An input error inside is kept, under the name of its `place`, and the rest goes on."""
+        try:
+            with nullcontext() if place is None else located(place):
+                yield
+        except InputError as error:
+            self._errors.append(error)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if self._errors and isinstance(error, InputError | None):
+            lines = (line for own in (*self._errors, error or "") for line in str(own).splitlines())
+            raise InputError("\n".join(dict.fromkeys(lines))) from None
 
 
 def needed(module: str, purpose: str, extra: str = "all") -> Any:

@@ -7,7 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..errors import ConvergenceError, InputError, check_keys, located, unknown
+from ..errors import ConvergenceError, Faults, InputError, check_keys, located, unknown
 from ..model import Model
 from ..model.library import keys_of
 from ..model.schema import FORMAT
@@ -99,9 +99,10 @@ def run(model: Model | str | PathLike[str]) -> Results:
         with located(model):
             return run(read)
     calls, results = [], []
-    for number, keys in enumerate(model.analyses):
-        with located(f"analyses[{number}]"):
-            calls.append(prepared(model, keys))
+    with Faults() as faults:
+        for number, keys in enumerate(model.analyses):
+            with faults.at(f"analyses[{number}]"):
+                calls.append(prepared(model, keys))
     for number, call in enumerate(calls):
         with located(f"analyses[{number}] ({call.func.__name__})"):
             try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -25,13 +26,13 @@ class Lines:
 
     @classmethod
     def between(
-        cls, start: Array, end: Array, up: Array, through: Array, name: Callable[[int], str]
+        cls, start: Array, end: Array, up: Array, through: Array, name: Callable[[Any], str]
     ) -> "Lines":
         """From arrays (line, 3). `up` is NaN for the default, `through` for a straight line."""
 
         def refuse(wrong: Array, cause: str) -> None:
             if wrong.any():
-                raise InputError(f"{name(int(wrong.argmax()))}: {cause}")
+                raise InputError("\n".join(f"{name(n)}: {cause}" for n in np.flatnonzero(wrong)))
 
         chord = end - start
         length = np.linalg.norm(chord, axis=1)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ..errors import InputError, finite, located, unknown
+from ..errors import Faults, InputError, finite, unknown
 from ..numerics import Array, outer, turning
 from ..sections.law import rigid_link
 from .frame import COINCIDENT
@@ -64,6 +64,7 @@ class Cases:
         supports: Supports,
         loads: Sequence[Load],
         combinations: Mapping[str, Mapping[str, float]],
+        faults: Faults,
     ) -> None:
         self.supports, self.hubs, self.frame = supports, supports.hubs, supports.frame
         self.loads = {name: Loads() for name in supports.settlements if name is not None}
@@ -71,13 +72,13 @@ class Cases:
         """Those of the `loads` that turn with the section."""
         self.warnings: list[str] = []
         for number, load in enumerate(loads):
-            with located(f"loads[{number}]"):
+            with faults.at(f"loads[{number}]"):
                 self._read(load, self.loads.setdefault(load.case, Loads()))
                 if load.follower:
                     self._read(load, self.followers.setdefault(load.case, Loads()))
         self.combinations: dict[str, Factors] = {}
         for name, parts in combinations.items():
-            with located(f"combinations.{name}"):
+            with faults.at(f"combinations.{name}"):
                 if name in self.loads:
                     raise InputError("a load case has the same name")
                 self.combinations[name] = self.factors(parts)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..elements.lines import Lines
-from ..errors import InputError, located, unknown
+from ..errors import Faults, InputError, located, unknown
 from ..numerics import Array, components, distinct_rows
 from ..sections import UNKNOWNS, Point, Section
 from ..sections.given import Timoshenko
@@ -45,7 +45,10 @@ class Frame:
         self._name_members()
         self._lay_members()
         self._read_ends()
-        self._loft_members(library)
+        with Faults() as faults:
+            self._loft_members(library, faults)
+        self.warps = np.array([loft.middle.warps for loft in self.lofts], bool)[self.loft_of]
+        self.released[~self.warps, :, 6] = False
 
     def joint(self, name: str) -> int:
         if name not in self.joints:
@@ -221,7 +224,7 @@ class Frame:
                 where = number, ENDS.index(end), list(map(UNKNOWNS.index, springs))
                 self.released[where], self.end_springs[where] = True, list(springs.values())
 
-    def _loft_members(self, library: Library) -> None:
+    def _loft_members(self, library: Library, faults: Faults) -> None:
         lines, taper = self.lines, cache(Taper)
         bend = distinct_rows(lines.curvature)[1].tolist()
         span = distinct_rows(lines.length[:, None])[1].tolist()
@@ -262,15 +265,14 @@ class Frame:
                 member.mass_factor,
             )
             if key not in known:
-                with located(self.label(number)):
-                    known[key], loft = len(known), new_loft(number, member)
+                known[key] = len(known)
+                with faults.at(self.label(number)):
+                    loft = new_loft(number, member)
                     self.warnings += [f"{self.label(number)}: {note}" for note in loft.warnings]
                     loft.middle  # noqa: B018  (a fault in it belongs to this member)
                     self.lofts.append(loft)
             numbers.append(known[key])
         self.loft_of = np.array(numbers, int)
-        self.warps = np.array([loft.middle.warps for loft in self.lofts], bool)[self.loft_of]
-        self.released[~self.warps, :, 6] = False
 
 
 def _neighbours(points: Array, reach: float) -> tuple[Array, Array, Array]:

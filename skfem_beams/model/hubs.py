@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, located
+from ..errors import Faults, InputError
 from ..numerics import Array, components, ranks, turning
 from ..sections.law import rigid_link
 from .frame import Frame
@@ -35,14 +35,14 @@ class Hubs:
     The first hubs are numbered as the joints. A corner has one more for each further run.
     """
 
-    def __init__(self, frame: Frame, joints: Sequence[Joint]) -> None:
+    def __init__(self, frame: Frame, joints: Sequence[Joint], faults: Faults) -> None:
         self.frame = frame
         self.warnings: list[str] = []
         joint = frame.ends.ravel()
         passes = ~frame.released[..., 6] | (frame.end_springs[..., 6] > 0)
         self.passes_warping = passes & frame.warps[:, None]
         ends = np.flatnonzero(self.passes_warping)
-        group = components(len(joint), *self._linked_ends(ends, joints))[ends]
+        group = components(len(joint), *self._linked_ends(ends, joints, faults))[ends]
 
         _, first, group = np.unique(group, return_index=True, return_inverse=True)
         hub = joint[ends[first]]
@@ -116,11 +116,13 @@ class Hubs:
             f"taken from {self.frame.label(member)}; add the key member to choose"
         )
 
-    def _linked_ends(self, ends: Array, joints: Sequence[Joint]) -> tuple[Array, Array]:
+    def _linked_ends(
+        self, ends: Array, joints: Sequence[Joint], faults: Faults
+    ) -> tuple[Array, Array]:
         """Pairs of member ends that share their warping."""
         frame, ruled, shared = self.frame, np.zeros(self.frame.ends.size, bool), []
         for number, entry in enumerate(joints):
-            with located(f"joints[{number}]"):
+            with faults.at(f"joints[{number}]"):
                 for joint in map(frame.joint, entry.node):
                     own = [
                         2 * m + e for m, e in self._ends(joint, entry) if self.passes_warping[m, e]

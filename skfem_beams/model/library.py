@@ -5,7 +5,7 @@ from inspect import Parameter, signature
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..errors import InputError, check_keys, finite_array, located, unknown
+from ..errors import Faults, InputError, check_keys, finite_array, located, unknown
 from ..materials import Anisotropic, Layup, Material, Orthotropic, Profile, Strength
 from ..sections import Section, laminated, shapes
 from ..sections.given import Catalogue
@@ -38,9 +38,10 @@ class Library:
     def __init__(self, tables: Tables, folder: Path) -> None:
         self.folder = folder
         self.files: list[Path] = []
-        self.materials = _each("materials", tables.materials, lambda _, own: _material(own))
-        self.layups = _each("layups", tables.layups, self._new_layup)
-        self.sections = _each("sections", tables.sections, lambda _, own: self._new_section(own))
+        with Faults() as faults:
+            self.materials = _each("materials", tables, faults, lambda _, own: _material(own))
+            self.layups = _each("layups", tables, faults, self._new_layup)
+            self.sections = _each("sections", tables, faults, self._solved_section)
 
     def section(self, name: Any) -> Section:
         return _found("section", name, Section, self.sections)
@@ -64,6 +65,11 @@ class Library:
         check_keys(table, ["plies"])
         plies = [_list("a ply", ply) for ply in _list("plies", table["plies"])]
         return Layup([[*map(self._material, ply[:1]), *ply[1:]] for ply in plies], name)
+
+    def _solved_section(self, name: str, table: Any) -> Section:
+        section = self._new_section(table)
+        section.law  # noqa: B018  (a fault in it belongs to this section)
+        return section
 
     def _new_section(self, table: Any) -> Section:
         if isinstance(table, Section):
@@ -120,8 +126,9 @@ class Library:
                 chosen = {
                     key: self._material(name) for key, name in layers.items() if name is not None
                 }
+                named = {name: self._material(name) for name in self.materials}
                 self.files.append(path := self.folder / str(value))
-                return Section.from_file(path, self.materials | chosen, **keys)
+                return Section.from_file(path, named | chosen, **keys)
             case "timoshenko_stiffness":
                 return Section.from_timoshenko(value, keys.get("timoshenko_mass"))
         return Section.from_constants(self._material(material), A=value, **keys)
@@ -173,19 +180,19 @@ def _found(kind: str, name: Any, types: Any, known: Mapping[str, T]) -> T:
         raise InputError(f"the key {kind!r} is missing")
     if str(name) not in known:
         raise unknown(kind, name, known)
+    if known[str(name)] is None:
+        raise InputError  # without a message, since that entry's own fault is listed
     return known[str(name)]
 
 
-def _each(table: str, entries: Mapping[str, Any], build: Callable[[str, Any], T]) -> dict[str, T]:
-    built, faults = {}, []
-    for name, entry in entries.items():
-        try:
-            with located(f"{table}.{name}"):
-                built[name] = build(name, entry)
-        except InputError as fault:
-            faults.append(str(fault))
-    if faults:
-        raise InputError("\n".join(faults))
+def _each(
+    table: str, tables: Tables, faults: Faults, build: Callable[[str, Any], T]
+) -> dict[str, T]:
+    """The entries of a table as objects; None for those with a fault."""
+    built: dict[str, Any] = dict.fromkeys(getattr(tables, table))
+    for name, entry in getattr(tables, table).items():
+        with faults.at(f"{table}.{name}"):
+            built[name] = build(name, entry)
     return built
 
 

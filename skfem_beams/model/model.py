@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..elements import element_named
-from ..errors import InputError, located
+from ..errors import Faults, InputError, located
 from ..limits import LIMITS
 from ..sections import Section
 from .cases import Cases
@@ -50,16 +50,13 @@ class Model:
         self._doubts = (
             reading.units.doubts(self._library.materials) if reading and reading.units else []
         )
-        for name, section in self.sections.items():
-            with located(f"sections.{name}"):
-                section.law  # noqa: B018  (a fault in it belongs to this section)
         with located("options.element"):
             self.element = element_named(self.options.element)
         self.frame = Frame(self._tables, self._library, self.element.inclined_fibres)
-        supports = Supports(
-            Hubs(self.frame, self._tables.joints), self._tables.supports, self._tables.masses
-        )
-        self.cases = Cases(supports, self._tables.loads, self._tables.combinations)
+        with Faults() as faults:
+            hubs = Hubs(self.frame, self._tables.joints, faults)
+            supports = Supports(hubs, self._tables.supports, self._tables.masses, faults)
+            self.cases = Cases(supports, self._tables.loads, self._tables.combinations, faults)
         self.files = tuple(self._library.files)
         """The files that were read, which saving results never overwrites."""
         self._systems: dict[tuple[int, int], System] = {}
@@ -189,14 +186,9 @@ class Model:
 
 def _checked(given: Mapping[str, Any], folder: Path) -> tuple[Tables, Library]:
     """A fault in the frame's tables does not hide those of the materials and the sections."""
-    try:
+    own = {name: given[name] for name in ("materials", "layups", "sections") if name in given}
+    with Faults() as faults:
+        with faults.at():
+            library = Library(checked(Tables, own), folder)
         tables = checked(Tables, given)
-    except InputError as error:
-        own = {name: given[name] for name in ("materials", "layups", "sections") if name in given}
-        try:
-            Library(checked(Tables, own), folder)
-        except InputError as more:
-            lines = dict.fromkeys([*str(more).splitlines(), *str(error).splitlines()])
-            raise InputError("\n".join(lines)) from None
-        raise
-    return tables, Library(tables, folder)
+    return tables, library

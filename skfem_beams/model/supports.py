@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError, located
+from ..errors import Faults, InputError
 from ..numerics import Array, outer, turning
 from ..sections import UNKNOWNS
 from ..sections.law import rigid_link
@@ -55,7 +55,9 @@ class Rail(NamedTuple):
 
 
 class Supports:
-    def __init__(self, hubs: Hubs, supports: Sequence[Support], masses: Sequence[Mass]) -> None:
+    def __init__(
+        self, hubs: Hubs, supports: Sequence[Support], masses: Sequence[Mass], faults: Faults
+    ) -> None:
         self.hubs, self.frame = hubs, hubs.frame
         self.settlements: dict[str | None, dict[int, float]] = {}
         """For each case, the displacement of ties."""
@@ -68,7 +70,7 @@ class Supports:
         flat = tuple(Rail(unknown, "global", None, np.inf) for unknown in plane)
         rails = [() if truss else flat for truss in self.frame.truss.tolist()]
         for number, support in enumerate(supports):
-            with located(f"supports[{number}]"):
+            with faults.at(f"supports[{number}]"):
                 self.supported |= {name: self.frame.joint(name) for name in support.node}
                 for seat in hubs.seats(support):
                     self._tie(seat, support)
@@ -84,7 +86,7 @@ class Supports:
         self.idle = _idle_motions(self.frame, Ties.joined(self.ties, self.plane))
         self.masses = np.zeros((len(joints), 7, 7))
         for number, entry in enumerate(masses):
-            with located(f"masses[{number}]"):
+            with faults.at(f"masses[{number}]"):
                 for seat in hubs.seats(entry):
                     own = np.diag([entry.mass] * 3 + [*entry.inertia, 0])
                     self.masses[seat.joint] += seat.motion().T @ own @ seat.motion()

@@ -171,6 +171,30 @@ def test_all_faults_come_together(saved):
     assert len(lines) == 6
 
 
+def test_a_faulty_material_hides_only_its_own_sections(saved):
+    changes = {"sections:\n": "  other: {E: 1, nu: 0}\nsections:\n", "nu: .3": "nu: 7"}
+    changes["  bar:"] = "  pipe: {shape: tube, d: 1, t: 2, material: other}\n  bar:"
+    with pytest.raises(sb.InputError) as error:
+        sb.run(saved(changes=changes))
+    first, second = str(error.value).splitlines()
+    assert "materials.acier" in first
+    assert "sections.pipe: 2 t (4) must be less than d" in second
+
+
+def test_faults_of_supports_and_loads_come_together(saved):
+    beyond = "  - {member: no-010, position: 9, force: [0, 0, 1]}\n"
+    changes = {"loads:\n": "loads:\n" + 2 * beyond, "hold: clamped": "hold: clamped, at: top"}
+    with pytest.raises(sb.InputError) as error:
+        sb.run(saved(changes=changes))
+    places = [line.split(": ")[1] for line in str(error.value).splitlines()]
+    assert places == ["supports[0]", "loads[0]", "loads[1]"]
+
+
+def test_faults_of_analyses_come_together(saved):
+    with pytest.raises(sb.InputError, match=r"(?s)\[0\].*'duration'.*\[1\].*'frequencies'"):
+        sb.run(saved(changes={"type: static": "type: transient", "type: modal": "type: harmonic"}))
+
+
 def test_wrong_kinds_come_together(saved):
     changes = {"nu: .3": "nu: x, alpha: true", "A: 1e-2": "A: y", "modes: 1": "modes: many"}
     with pytest.raises(sb.InputError) as error:
