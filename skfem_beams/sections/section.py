@@ -146,7 +146,7 @@ class Section:
 
     def moved(self, y: float = 0.0, z: float = 0.0) -> "Section":
         shift = finite_array("the shift", (y, z), (2,))
-        return Section(self.shape("moving it").placed(np.eye(2), shift))
+        return self._placed(np.eye(2), shift)
 
     def turned(self, degrees: float, about: Point = (0.0, 0.0)) -> "Section":
         """Turned about x, from y towards z."""
@@ -374,10 +374,16 @@ class Section:
 
     def _mapped(self, turn: Array, about: Point) -> "Section":
         centre = self.point(about)
-        return Section(self.shape("turning it").placed(turn, centre - turn @ centre))
+        return self._placed(turn, centre - turn @ centre)
+
+    def _placed(self, turn: Array, shift: Array) -> "Section":
+        shape = self.shape("moving or turning it")
+        return Section(shape.placed(turn, shift).bent(shape.curve.placed(turn, shift)))
 
     def _drawing(self) -> Drawn:
         source = self.source.solid if isinstance(self.source, Composite) else self.source
         if not isinstance(source, Drawn):
             raise InputError(f"only drawings can be joined or cut, not {source.description}")
+        if self.shape("a drawing").curve is not STRAIGHT:
+            raise InputError("join or cut the drawings first, and then give the curvature")
         return source

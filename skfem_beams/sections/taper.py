@@ -12,7 +12,7 @@ from .composite.source import Composite
 from .given import centred_law
 from .law import NORMAL, SHEAR, TSV, TW, VY, VZ, Law, centring, mass_from
 from .section import Section
-from .source import Mismatch, Scalar, Source, mismatch
+from .source import Geometric, Mismatch, Scalar, Source, mismatch
 
 _NUDGE = 1e-5
 
@@ -96,7 +96,10 @@ class Taper:
         if self.blended:
             return Section(Blend(self.start.law, self.end.law, share))
         if share not in self._sections:
-            self._sections[share] = Section(self.start.source.between(self.end.source, share))
+            source = self.start.source.between(self.end.source, share)
+            if isinstance(source, Geometric):
+                source = source.bent(source.curve.between(self.end.shape("a taper").curve, share))
+            self._sections[share] = Section(source)
         return self._sections[share]
 
     def fibre_strains(self, share: float, length: float, axis_slope: Array) -> tuple[Array, Array]:

@@ -52,6 +52,24 @@ class Curve:
         """∇p."""
         return np.array([-self.curvature[2], self.curvature[1]])
 
+    def placed(self, turn: Array, shift: Array) -> "Curve":
+        """After each point r of the drawing has moved to turn @ r + shift."""
+        if self is STRAIGHT:
+            return self
+        twist, bend = self.curvature[0], turn @ self.curvature[1:]
+        return Curve(np.linalg.det(turn) * np.append(twist, bend), turn @ self.axis + shift)
+
+    def between(self, other: "Curve", share: float) -> "Curve":
+        if self is other:
+            return self
+        curvature = self.curvature + share * (other.curvature - self.curvature)
+        axes = [own.axis for own in (self, other) if own is not STRAIGHT]
+        return Curve(curvature, axes[0] + share * (axes[-1] - axes[0]))
+
+    def __reduce__(self) -> Any:
+        """A section that is copied, or sent to another process, must stay `STRAIGHT`."""
+        return "STRAIGHT" if self is STRAIGHT else (Curve, (self.curvature, self.axis))
+
 
 STRAIGHT = Curve(np.zeros(3), np.zeros(2))
 
