@@ -15,6 +15,7 @@ class Limits:
     file_bytes: int = 500_000_000
     nesting: int = 32
     entries: int = 50_000_000
+    curves: int = 1_000_000
     cells: int = 1_000_000
     unknowns: int = 5_000_000
     modes: int = 2_000

@@ -107,3 +107,8 @@ BAR = constants(A=1e5, Iy=5000, Iz=5000)
 def frame(nodes, members, supports, loads, section=BAR, **options):
     members = [{"nodes": list(m), "section": section} | members[m] for m in members]
     return Model(options=options, nodes=nodes, members=members, supports=supports, loads=loads)
+
+
+def scaled_error(found, exact):
+    scale = np.sqrt(np.diag(exact))
+    return np.abs((found - np.array(exact)) / np.outer(scale, scale)).max()

@@ -56,16 +56,15 @@ def cell_text(value: Any) -> str:
     )
 
 
+def accuracy(section: Section) -> str:
+    return f"estimated error {section.error_estimate:.0e}" if section.error_estimate else ""
+
+
 def heading(result: Result) -> tuple[str, str]:
-    case = (
-        "" if result.case is None or isinstance(result, EnvelopeResult) else f", case {result.case}"
-    )
-    error = (
-        "as divided"
-        if result.error_estimate is None
-        else f"estimated error {result.error_estimate:.0e}"
-    )
-    return f"{result.type}{case}", f"{result.unknowns} unknowns, {error}"
+    has_case = result.case is not None and not isinstance(result, EnvelopeResult)
+    estimate = result.error_estimate
+    error = "as divided" if estimate is None else f"estimated error {estimate:.0e}"
+    return result.type + f", case {result.case}" * has_case, f"{result.unknowns} unknowns, {error}"
 
 
 @singledispatch
@@ -91,20 +90,10 @@ def _(section: Section) -> Iterator[Summary]:
 @summaries.register
 def _(result: StaticResult) -> Iterator[Summary]:
     yield from static_tables(result, [result])
-    yield Summary(
-        (),
-        [
-            [
-                "strain energy",
-                result.energy.total,
-                *(
-                    c
-                    for pair in result.residuals.items()
-                    for c in (f"{pair[0]} residual", f"{pair[1]:.0e}")
-                ),
-            ]
-        ],
-    )
+    checks: list[Any] = ["strain energy", result.energy.total]
+    for name, residual in result.residuals.items():
+        checks += [f"{name} residual", f"{residual:.0e}"]
+    yield Summary((), [checks])
     if result.with_stresses:
         rows = []
         for name, peak in sorted(
@@ -243,27 +232,18 @@ def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
             for name in getattr(bounds[0], table)
         }
 
-    members = {
-        name: [
-            [pick(own[name][force]) for force in FORCES]
-            for own, pick in ((least, np.min), (greatest, np.max))
-        ]
-        for name in least
-    }
-    yield from _quantities(
-        "displacement", UNKNOWNS, of_nodes("displacements"), length**_LENGTH_POWERS
-    )
-    moves = {
-        name: [
-            [pick(own[name][unknown]) for unknown in UNKNOWNS[:4]]
-            for own, pick in ((least, np.min), (greatest, np.max))
-        ]
-        for name in least
-        if UNKNOWNS[0] in least[name]
-    }
-    yield from _quantities("along member", UNKNOWNS[:4], moves, length ** _LENGTH_POWERS[:4])
-    yield from _quantities("reaction", REACTIONS, of_nodes("reactions"), length**-_LENGTH_POWERS)
-    yield from _quantities("member force", FORCES, members, length**-_LENGTH_POWERS)
+    def of_members(keys: Sequence[str]) -> dict[str, Any]:
+        return {
+            name: [[least[name][key].min() for key in keys], [own[key].max() for key in keys]]
+            for name, own in greatest.items()
+            if keys[0] in own
+        }
+
+    motions, forces = length**_LENGTH_POWERS, length**-_LENGTH_POWERS
+    yield from _quantities("displacement", UNKNOWNS, of_nodes("displacements"), motions)
+    yield from _quantities("along member", UNKNOWNS[:4], of_members(UNKNOWNS[:4]), motions[:4])
+    yield from _quantities("reaction", REACTIONS, of_nodes("reactions"), forces)
+    yield from _quantities("member force", FORCES, of_members(FORCES), forces)
 
 
 def _quantities(

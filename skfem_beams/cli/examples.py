@@ -1,11 +1,13 @@
 """The `example` command, which gives a model to start from."""
 
 import argparse
+import os
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, unknown
+from ..io.files import write_atomically
 from .terminal import say
 
 
@@ -41,11 +43,6 @@ def _example(options: argparse.Namespace) -> None:
 
 
 def _write_new(path: Path, text: str) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("x", encoding="utf-8") as file:
-            file.write(text)
-    except FileExistsError as error:
-        raise InputError(f"{error.filename} exists already; move it, or give --out DIR") from None
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
+    if os.path.lexists(path):
+        raise InputError(f"{path} exists already; move it, or give --out DIR")
+    write_atomically(path, lambda draft: draft.write_text(text, "utf-8"))

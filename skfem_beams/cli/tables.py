@@ -10,7 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ..analysis import Results
-from ..analysis.summaries import Summary, cell_text, heading, summaries
+from ..analysis.summaries import Summary, accuracy, cell_text, heading, summaries
 from ..errors import printable
 from ..sections import Section
 
@@ -26,8 +26,7 @@ def print_results(results: Results) -> None:
 
 
 def print_section(name: str, section: Section) -> None:
-    estimate = section.error_estimate
-    _part(f"section {name}", f"estimated error {estimate:.0e}" if estimate else "", section)
+    _part(f"section {name}", accuracy(section), section)
 
 
 def print_rows(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import BeamError, InputError, needed
+from ..limits import LIMITS
 from ..numerics import Array
 from ..sections.drawing import FACETS_PER_QUARTER
 from .files import read_bytes, trimmed_lines
@@ -26,7 +27,8 @@ def read_curves(path: Path) -> list[tuple[str, Array]]:
         binary = data.startswith(b"AutoCAD Binary DXF")
         drawing = ezdxf.readfile(path) if binary else ezdxf.read(StringIO(_plain(data)))
         hidden = {own.dxf.name.lower() for own in drawing.layers if own.is_off() or own.is_frozen()}
-        curves = list(_curves(drawing.modelspace(), "0", hidden | {"defpoints"}, 0))
+        LIMITS.check("curves", _expanded(drawing.modelspace(), {}, 0), "the drawing")
+        curves = list(_curves(drawing.modelspace(), "0", hidden | {"defpoints"}))
     except BeamError:
         raise
     except Exception as error:  # a damaged file fails in many ways inside ezdxf
@@ -51,11 +53,24 @@ def _plain(data: bytes) -> str:
     return "\n".join([*lines, ""])
 
 
-def _curves(
-    entities: Iterable[Any], outer_layer: str, hidden: set[str], depth: int
-) -> Iterator[tuple[str, Array]]:
+def _expanded(entities: Iterable[Any], sizes: dict[str, int], depth: int) -> int:
+    """How many there are with every block written out, which a few lines can make past counting."""
     if depth > _MAX_NESTING:
         raise InputError("its blocks are nested too deeply")
+    count = 0
+    for entity in entities:
+        if entity.dxftype() != "INSERT":
+            count += 1
+            continue
+        if (name := entity.dxf.name) not in sizes:
+            sizes[name] = 1 + _expanded(entity.block() or (), sizes, depth + 1)
+        count += entity.mcount * sizes[name]
+    return count
+
+
+def _curves(
+    entities: Iterable[Any], outer_layer: str, hidden: set[str]
+) -> Iterator[tuple[str, Array]]:
     for entity in entities:
         kind = entity.dxftype()
         if not entity.dxf.is_supported("layer"):
@@ -67,7 +82,7 @@ def _curves(
             raise InputError(f"layer {layer!r} holds a {kind}; explode it into lines and arcs")
         if kind == "INSERT":
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield from _curves(copy.virtual_entities(), layer, hidden, depth + 1)
+                yield from _curves(copy.virtual_entities(), layer, hidden)
         elif kind in ("LWPOLYLINE", "POLYLINE"):
             path = None
             for part in map(_points, entity.virtual_entities()):

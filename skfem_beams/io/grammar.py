@@ -180,7 +180,7 @@ _ANALYSIS_KEYS = {
     **_all(bool, "second_order stresses check_local"),
     **_all(NUMBER, "modes mode steps snapshots spectral_radius"),
     **_all("time", "duration dt"),
-    **_all(_QUANTITY | {"dof": UNKNOWNS}, "between redundants record"),
+    **_all(_QUANTITY, "between redundants record"),
     "preload": Either([bool, *_CASE]),
     "imperfection": {"mode": NUMBER, "amplitude": LENGTH, "sway": NUMBER},
     "section": _SECTION,

@@ -10,7 +10,7 @@ from ..errors import InputError, finite
 from ..numerics import Array
 from ..sections import UNKNOWNS, Section, Stresses
 from ..sections.law import in_space
-from .sweep import Sweep, along_axes, over_sections, scale_of
+from .swept import Sweep, along_axes, over_sections, scale_of
 
 
 def section_grid(section: Section) -> meshio.Mesh:

@@ -6,6 +6,7 @@ import tomllib
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
@@ -19,6 +20,10 @@ _YAML_WORDS = {
     "float": r"[-+]?(?:\.[0-9]+|(?:0|[1-9][0-9]*|[0-9]+(?=\.))(?:\.[0-9]*)?)(?:[eE][-+]?[0-9]+)?",
     "merge": "<<",
 }
+
+
+def is_model_file(path: Path) -> bool:
+    return path.suffix.lower() in _PARSERS
 
 
 def parsed(text: str, suffix: str) -> Any:

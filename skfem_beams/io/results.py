@@ -19,7 +19,7 @@ from ..analysis.deformation import Deformation
 from ..analysis.refinement import progress
 from ..sections.source import Geometric
 from .files import refuse_inputs, write_atomically
-from .sweep import along_axes, over_sections, scale_of
+from .swept import along_axes, over_sections, scale_of
 
 MAX_SWEPT_MEMBERS = 500
 """A frame with more members is saved and drawn as its axes only."""

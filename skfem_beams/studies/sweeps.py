@@ -17,10 +17,12 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from .. import __version__
 from ..analysis import Results, run
 from ..analysis.records import plain
 from ..analysis.runner import section_dict
 from ..errors import AnalysisError, BeamError, InputError, located, unknown
+from ..io.files import writing
 from ..io.model_file import read_tables
 from ..limits import LIMITS
 from ..model import Model
@@ -173,7 +175,7 @@ def _key(case: Mapping[str, Any]) -> str:
 
 
 def _fingerprint(function: Any) -> str:
-    """Changes with the model's tables and the files that they name, or with the function's text."""
+    """Changes with the version, and with the model's tables and files or the function's text."""
     text = getattr(function, "__qualname__", "")
     with suppress(OSError, TypeError):
         text += inspect.getsource(function)
@@ -184,7 +186,7 @@ def _fingerprint(function: Any) -> str:
         for section in function.tables.get("sections", {}).values():
             with suppress(OSError, TypeError, KeyError):
                 text += hashlib.sha256((function.folder / section["file"]).read_bytes()).hexdigest()
-    return hashlib.sha256(text.encode()).hexdigest()
+    return hashlib.sha256(f"{__version__} {text}".encode()).hexdigest()
 
 
 @contextmanager
@@ -197,16 +199,13 @@ def _journal(
         return
     header, path = json.dumps({"sweep": fingerprint}), Path(path)
     done: dict[str, Any] = {}
-    try:
+    with writing(path):
         lines = path.read_text("utf-8", "replace").splitlines() if path.exists() else []
         if lines and lines[0] != header:
             raise InputError(
                 f"{path}: this is not the journal of this model or function; name another"
             )
-        path.parent.mkdir(parents=True, exist_ok=True)
         file = path.open("a", encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}") from None
     for line in lines[1:]:
         with suppress(ValueError):
             done.update([json.loads(line)])

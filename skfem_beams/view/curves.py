@@ -38,10 +38,8 @@ def plot_signature(result: SignatureResult, show: str, ax: Any = None) -> Any:
     label = "buckling factor" if show == "factors" else "frequency"
     ax = curve_axes(ax, "signature curve", "half-wavelength", label, xscale="log", yscale="log")
     ax.plot(lengths, values, ".-", color=BLUE)
-    ax.set_ylim(
-        top=np.nanmax(values[np.isfinite(values)]) * (values.max() / values.min()) ** 0.45 * 1.1
-    )
-
+    low, high = values[np.isfinite(values)].min(), values[np.isfinite(values)].max()
+    ax.set_ylim(top=1.1 * high * (high / low) ** 0.45)  # room for the sections
     minima = 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] < values[2:]))
     shown = sorted({*minima[:3], len(values) - 1, *([] if len(minima) > 1 else [len(values) // 2])})
     for point in shown:

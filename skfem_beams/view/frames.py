@@ -10,7 +10,7 @@ from ..analysis.deformation import Deformation
 from ..analysis.records import Record
 from ..analysis.static import MEMBER_FORCES
 from ..errors import InputError, finite, unknown
-from ..io.sweep import along_axes, over_sections, scale_of
+from ..io.swept import along_axes, over_sections, scale_of
 from ..model import Model
 from ..model.cases import Case
 from ..model.frame import Frame

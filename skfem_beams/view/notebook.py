@@ -6,7 +6,7 @@ from typing import Any
 
 from ..analysis import Results
 from ..analysis.records import Result
-from ..analysis.summaries import heading, summaries
+from ..analysis.summaries import accuracy, heading, summaries
 from ..sections import Section
 from .album import section_picture
 from .inputs import first_sections, shortened, spelled
@@ -45,8 +45,7 @@ def rows_html(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> str:
 
 
 def _section(name: str, section: Section, figure: str = "") -> str:
-    estimate = section.error_estimate
-    title = headline(4, f"section {name}", f"estimated error {estimate:.0e}" if estimate else "")
+    title = headline(4, f"section {name}", accuracy(section))
     return title + tag("div", tag("div", tables(summaries(section))), figure, kind="row")
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from .. import __version__
 from ..analysis import Results
-from ..analysis.summaries import heading, summaries
+from ..analysis.summaries import accuracy, heading, summaries
+from ..io.parsers import is_model_file
 from ..io.results import save
 from ..model import Model
 from .album import Picture, draw_pictures, missing
@@ -54,7 +55,7 @@ def write_report(results: Results, path: Path, pictures: Sequence[Picture] | Non
 
 def _page(results: Results, pictures: Sequence[Picture]) -> str:
     model = results.model
-    files = [path.name for path in model.files if path.suffix.lower() in (".toml", ".json")]
+    files = [path.name for path in model.files if is_model_file(path)]
     title = text(files[0] if files else "Beam analysis")
     units = ", ".join(f"{kind} in {unit}" for kind, unit in model.units.items())
     notes = [*results.warnings, *missing(pictures)]
@@ -83,11 +84,11 @@ def _sections(model: Model, pictures: Sequence[Picture]) -> Iterator[str]:
     if shown:
         yield headline(2, "Sections", f"the first {len(shown)} of {count}" * (len(shown) < count))
     for name, section in shown:
-        estimate, keys = section.error_estimate, model.tables.sections.get(name, section)
+        keys = model.tables.sections.get(name, section)
         constants = tag("div", tables(summaries(section)))
         yield tag(
             "div",
-            headline(3, name, f"estimated error {estimate:.0e}" if estimate else ""),
+            headline(3, name, accuracy(section)),
             tag("p", text(section.source.description if keys is section else settings(keys))),
             tag("div", constants, _figures(pictures, section), kind="row"),
             kind="section",

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..errors import needed
-from ..io.sweep import Sweep
+from ..io.swept import Sweep
 from ..numerics import Array
 from .canvas import Canvas
 

@@ -250,3 +250,10 @@ def test_pint_and_yaml_load_only_when_needed():
     command = [sys.executable, "-c", code, str(ROOT / "examples/snapping_arch.toml")]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert not {"pint", "yaml"} & set(loaded)
+
+
+def test_a_report_is_named_after_its_yaml_file(saved, tmp_path):
+    path = saved(changes={"  - {type: static}\n  - {type: modal, modes: 1}": "  []"})
+    assert f"<title>{path.name}</title>" in sb.run(path).report(tmp_path / "a.html").read_text(
+        "utf-8"
+    )

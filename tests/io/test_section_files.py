@@ -170,3 +170,18 @@ def test_an_unreadable_file(tmp_path, name, content, capsys):
     with pytest.raises(sb.InputError, match=name):
         Section.from_file(tmp_path / name, STEEL)
     assert capsys.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize(
+    ("inner", "cause"), [("b{}", "SKFEM_BEAMS_MAX_CURVES"), ("b9", "nested too deeply")]
+)
+def test_blocks_that_multiply_are_refused_at_once(tmp_path, inner, cause):
+    def draw(space):
+        space.doc.blocks.new("b0").add_circle((0, 0), 1)
+        for level in range(9):
+            block = space.doc.blocks.new(f"b{level + 1}")
+            block.add_blockref(inner.format(level), (0, 0)).grid((5, 5), (1, 1))
+        space.add_blockref("b9", (0, 0))
+
+    with pytest.raises(sb.InputError, match=cause):
+        Section.from_file(dxf(tmp_path, draw), SOFT)
