@@ -48,7 +48,8 @@ for frequency, kind in zip(modal.frequencies, modal.kinds, strict=True):
     print(f"{frequency:7.3f} Hz  {kind}")
 
 static = sb.static(model)
-tip, worst = static.displacements["tip"], static.stresses("blade", 0).worst("tsai_wu")
+tip = static.displacements["tip"]
+worst = static.stresses("blade", 0).worst("tsai_wu")
 print(f"tip: {tip.uz:.3f} m, twisted by {np.degrees(tip.rx):.2f} degrees")
 print(f"root: Tsai-Wu index {worst.value:.2f} in {worst.ply}")
 print(*static.warnings, sep="\n")

@@ -50,8 +50,10 @@ def table(name, sections, lengths, all_ends, still, tension=0.0):
             print(f"{held:16} L = {length:<6g} {label:20}", np.array2string(row, precision=2))
 
 
-FORKS, OTHERS = [("fork", "fork")], [("clamped", end) for end in ("clamped", "fork", None)]
-steel_i, steel_channel = i_section(0.6, 0.6, 0.03, STEEL), channel(0.6, 0.6, 0.03, STEEL)
+FORKS = [("fork", "fork")]
+OTHERS = [("clamped", end) for end in ("clamped", "fork", None)]
+steel_i = i_section(0.6, 0.6, 0.03, STEEL)
+steel_channel = channel(0.6, 0.6, 0.03, STEEL)
 table("I", steel_i, [12, 6, 4, 3], FORKS, TORSION)
 table("II", steel_i, [12, 6, 4, 3], OTHERS, TORSION)
 table("III", i_section(3, 6, 0.2, CONCRETE), [15], OTHERS[2:], TORSION)

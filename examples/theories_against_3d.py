@@ -9,7 +9,8 @@ import skfem_beams as sb
 
 steel = sb.Material(E=210e9, nu=0.3, rho=7850)
 channel = sb.shapes.channel(h=0.2, b=0.15, tw=0.03, tf=0.03, r=0.01, material=steel)
-lengths, theories = 0.2 * np.array([40, 20, 10, 5, 3]), ("vlasov", "shear-diagonal", "shear")
+lengths = 0.2 * np.array([40, 20, 10, 5, 3])
+theories = ("vlasov", "shear-diagonal", "shear")
 solid = sb.signature(channel, half_wavelengths=lengths, modes=3)
 
 print("L/h    3D, Hz  distortion", *(f"{theory:>15}" for theory in theories))

@@ -27,7 +27,8 @@ def validation_tables() -> str:
 
 
 def _chapter(path: Path) -> str:
-    names, tree = runpy.run_path(str(path)), ast.parse(path.read_text("utf-8"))
+    names = runpy.run_path(str(path))
+    tree = ast.parse(path.read_text("utf-8"))
     functions = {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
     checks = {name: own for name, own in functions.items() if not _returns(own)}
     cases = {

@@ -54,8 +54,10 @@ def helix(curvature: Array, length: Array) -> tuple[Array, Array]:
     The line starts at the origin, along the x of the axes that both are given in.
     """
     turn = curvature * length[..., None]
-    angle, cross = np.linalg.norm(turn, axis=-1)[..., None, None], skew(turn)
-    sine, versine = np.sinc(angle / np.pi), np.sinc(angle / (2 * np.pi)) ** 2 / 2
+    angle = np.linalg.norm(turn, axis=-1)[..., None, None]
+    cross = skew(turn)
+    sine = np.sinc(angle / np.pi)
+    versine = np.sinc(angle / (2 * np.pi)) ** 2 / 2
     excess = np.where(angle > 1e-4, (1 - sine) / np.maximum(angle, 1e-4) ** 2, 1 / 6)
     square = cross @ cross
     chord = np.eye(3) + versine * cross + excess * square
@@ -150,7 +152,8 @@ class GaussRule:
 
     def interpolation(self, where: Array, order: int = 0) -> Array:
         """Weights (..., point) that give a field, or its derivative of that `order`, at `where`."""
-        panel, widths = np.searchsorted(self.edges[1:-1], where), np.diff(self.edges)
+        panel = np.searchsorted(self.edges[1:-1], where)
+        widths = np.diff(self.edges)
         series = legendre.legder(self.to_legendre, order, scl=2)
         within = 2 * (where - self.edges[panel]) / widths[panel] - 1
         weights = (

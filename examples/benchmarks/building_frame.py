@@ -51,10 +51,8 @@ def ours(analysis, theory, bays=9, storeys=18):
     import skfem_beams as sb
 
     sb.static(model(1, 1, theory))
-    top, roof = (
-        f"{bays},{bays},{storeys}",
-        [f"{i},0,{storeys}-{i + 1},0,{storeys}" for i in range(bays)],
-    )
+    top = f"{bays},{bays},{storeys}"
+    roof = [f"{i},0,{storeys}-{i + 1},0,{storeys}" for i in range(bays)]
     work = {
         "static": lambda m: sb.static(m).displacements[top].ux,
         "modal": lambda m: sb.modal(m, modes=10).frequencies[-1],
@@ -73,11 +71,9 @@ def opensees(analysis, bays=9, storeys=18):
 
     def solve():
         nodes, pairs, ground = building(bays, storeys)
-        tags, inner, element = (
-            dict(zip(nodes, itertools.count(1))),
-            itertools.count(len(nodes) + 1),
-            itertools.count(1),
-        )
+        tags = dict(zip(nodes, itertools.count(1)))
+        inner = itertools.count(len(nodes) + 1)
+        element = itertools.count(1)
         ops.wipe()
         ops.model("basic", "-ndm", 3, "-ndf", 6)
         ops.geomTransf("Linear", 1, 0.0, 0.0, 1.0)

@@ -101,7 +101,8 @@ if __name__ == "__main__":
             f"{large['triangles']} triangles: {large['seconds'] / own['seconds']:.1f} times as "
             f"long, in {large['megabytes']:.0f} MB"
         )
-    exact, own = apart(ours_to_tolerance, 1e-6)["J"], apart(ours_to_tolerance, 1e-3)
+    exact = apart(ours_to_tolerance, 1e-6)["J"]
+    own = apart(ours_to_tolerance, 1e-3)
     plain, fast = (
         apart(peer_to_tolerance, accelerated, exact)["seconds"] for accelerated in (False, True)
     )

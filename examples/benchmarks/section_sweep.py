@@ -15,10 +15,8 @@ def ipe(h, tf):
 def ours(workers):
     from section_sweep import ipe  # by name, so that a worker finds it
 
-    grid, start = (
-        {"h": np.linspace(200, 400, 20), "tf": np.linspace(9, 18, 10)},
-        time.perf_counter(),
-    )
+    grid = {"h": np.linspace(200, 400, 20), "tf": np.linspace(9, 18, 10)}
+    start = time.perf_counter()
     table = sb.sweep(ipe, grid, workers=workers)
     return {"seconds": time.perf_counter() - start, "table": table.to_csv()}
 

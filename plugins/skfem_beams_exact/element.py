@@ -31,8 +31,10 @@ class ElementLineExact(ElementBeam):
 
     @classmethod
     def shapes(cls, segments: Segments, enrichment: int) -> Shapes:
-        equations, loaded = _Equations(segments), _loaded(segments.energy.flexible)
-        edges, n = np.concatenate([[0], segments.rule.points, [1]]), equations.size
+        equations = _Equations(segments)
+        loaded = _loaded(segments.energy.flexible)
+        edges = np.concatenate([[0], segments.rule.points, [1]])
+        n = equations.size
         terms = pieces.on_pieces(np.eye(enrichment), edges) if enrichment else np.zeros((1, 0, 0))
         # The columns: each motion of the end, each load, and both ends warped alike.
         loads = np.pad(np.kron(np.eye(n)[:, loaded], terms), ((0, 0), (0, 0), (n, 1)))
@@ -43,7 +45,8 @@ class ElementLineExact(ElementBeam):
         motions, strains = z[:, :, :n], equations.strains(z)
         shapes = Shapes.from_strains(segments, strains[..., :n], strains[..., n:-1])
         # Integrating a thin layer's strain over a long member would cost digits.
-        shapes.motion[:, :, :n, n:], shapes.strain[..., n:] = motions[..., :-1], strains[..., :-1]
+        shapes.motion[:, :, :n, n:] = motions[..., :-1]
+        shapes.strain[..., n:] = strains[..., :-1]
         if segments.energy.warps:  # so would carrying the warping of the start along it
             long = np.abs(segments.length) > _LONG * segments.energy.warping_length.max(axis=1)
             shapes.motion[long, :, :, _WARP] = motions[long, :, :, -1]

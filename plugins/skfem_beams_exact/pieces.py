@@ -126,7 +126,9 @@ def states(pieces: Piece, start: Array, end: Array) -> Array:
             for old, new in zip(whole, part, strict=True):
                 old[:, where] = new
         reach *= 2
-    whole, start, end = right.at(np.s_[:, :1]), start[:, None], end[:, None]
+    whole = right.at(np.s_[:, :1])
+    start = start[:, None]
+    end = end[:, None]
     far = right.F.mT @ scaled_inverse(whole.G) @ (end - whole.F @ start - whole.a) + right.b
     motion = np.linalg.solve(np.eye(n) + left.G @ right.H, left.F @ start + left.G @ far + left.a)
     return np.concatenate([motion, far - right.H @ motion], axis=-2)
@@ -144,10 +146,8 @@ def on_pieces(series: Array, edges: Array) -> Array:
 def _scale(W: Array, length: Array) -> Array:
     """Units for (u, f) in which a bar of `length` has a flexibility of about one."""
     n = W.shape[-1] // 2
-    drift, term = (
-        np.abs(W[:, :n, :n]) * length[:, None, None],
-        np.abs(W[:, :n, n:]) * length[:, None, None],
-    )
+    drift = np.abs(W[:, :n, :n]) * length[:, None, None]
+    term = np.abs(W[:, :n, n:]) * length[:, None, None]
     flexibility = np.diagonal(
         term + drift @ (term + drift @ term @ drift.mT) @ drift.mT, axis1=1, axis2=2
     )
@@ -166,7 +166,8 @@ def _collocation() -> tuple[Array, Array, Array]:
 def _pieces(
     operator: Callable[[Array], Array], edges: Array, terms: int, halvings: int, uniform: bool
 ) -> tuple[Piece, bool]:
-    steps, (points, weights, integrals) = 1 if uniform else 2**halvings, _collocation()
+    steps = 1 if uniform else 2**halvings
+    points, weights, integrals = _collocation()
     if steps * (len(edges) - 1) > _MAX_STEPS:
         raise AnalysisError(
             "the exact element cannot integrate a member whose coefficients vary and whose "

@@ -80,10 +80,13 @@ def buckling(
     The loads of `constant` act as they are, and are never among those that are scaled.
     `check_local` warns if the walls of a section buckle first.
     """
-    count, check_local = mode_count("modes", modes), switch("check_local", check_local)
+    count = mode_count("modes", modes)
+    check_local = switch("check_local", check_local)
 
     def solve(system: System) -> _Solution:
-        scaled, solver, fixed = model.cases.factors(case), system.sound_solver(), None
+        scaled = model.cases.factors(case)
+        solver = system.sound_solver()
+        fixed = None
         if constant is not None:
             held = model.cases.factors(constant)
             scaled = {name: factor for name, factor in scaled.items() if name not in held}
@@ -92,7 +95,8 @@ def buckling(
         if not (loading.forces.any() or loading.displacements.any()):
             raise InputError("there is no load to scale; add one, in a case that is not constant")
         equilibrium = Equilibrium(loading)
-        roots, stress = list(buckling_roots(equilibrium, solver, count)), equilibrium.stress
+        roots = list(buckling_roots(equilibrium, solver, count))
+        stress = equilibrium.stress
         unhindered = not any(
             batch.restraint and batch.restraint.held.any() for batch in system.batches
         )

@@ -88,7 +88,8 @@ def displacement(model: Model, node: Any, dof: Any, relative_to: Any) -> Quantit
 
 
 def split(system: System, case: Case, quantity: Quantity) -> Split:
-    real, probe = Equilibrium(Loading(system, system.cases.factors(case))), quantity.probe(system)
+    real = Equilibrium(Loading(system, system.cases.factors(case)))
+    probe = quantity.probe(system)
     loading, virtual = real.loading, probe.adjoint(system.solver)
     unit = Strained.of(system, virtual)
     members = unit.work(system, Strained.of(system, real.state, loading.free_strain))

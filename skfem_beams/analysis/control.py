@@ -126,7 +126,8 @@ def _set_out(path: Path, gauge: Gauge, target: float) -> bool:
 
 def _softness(tangent: Tangent) -> float:
     """How far a random load moves the frame, beside what it does to one element by itself."""
-    scale, count = tangent.structure.scale, tangent.structure.layout.motion_count
+    scale = tangent.structure.scale
+    count = tangent.structure.layout.motion_count
     load = np.zeros((len(scale), 1))
     load[:count, 0] = np.random.default_rng(0).standard_normal(count) / scale[:count]
     moved = np.abs(tangent.solve(load)[:count, 0] / scale[:count]).max(initial=0)

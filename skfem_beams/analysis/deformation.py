@@ -51,10 +51,8 @@ class Deformation(ABC):
     def energy(self) -> Record:
         """The strain energy: its `total`, that of `springs`, and for `members` by action."""
         strained = self._strained()
-        table, springs = (
-            strained.work(self.system, strained) / 2,
-            spring_work(self.system, self.state, self.state) / 2,
-        )
+        table = strained.work(self.system, strained) / 2
+        springs = spring_work(self.system, self.state, self.state) / 2
         return Record(
             ("total", "springs", "members"),
             (float(table.sum() + springs), springs, by_action(self.system, table)),
@@ -74,10 +72,8 @@ class Deformation(ABC):
 
     def along(self, member: Any, shares: Array, before: Array | bool = False) -> Record:
         """The quantities at shares of members' lengths; the members are given by number."""
-        x, motion = (
-            shares * self.system.frame.lines.length[member],
-            self.motion.at(member, shares, before),
-        )
+        x = shares * self.system.frame.lines.length[member]
+        motion = self.motion.at(member, shares, before)
         return Record(("x", *UNKNOWNS), (x, *np.moveaxis(motion, -1, 0)))
 
     def carried(self, rotation: Array, arm: Array, warping: Array) -> Array:

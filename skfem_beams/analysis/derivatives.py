@@ -77,11 +77,9 @@ def derivatives(
         found, common = refine(
             model, "derivatives", lambda s: split(s, case, quantity), change_of_split, exact=True
         )
-        value, stiffness, mass = (
-            found.total,
-            -found.members.sum(axis=1),
-            _work_of_weight(found.real.loading, found.virtual),
-        )
+        value = found.total
+        stiffness = -found.members.sum(axis=1)
+        mass = _work_of_weight(found.real.loading, found.virtual)
     else:
         number = mode_count("mode", 1 if mode is None else mode) - 1
         find = _of_frequency if of == "frequency" else _of_factor
@@ -111,7 +109,8 @@ def _of_frequency(
 ) -> tuple[Result, float, Array]:
     case, preload = preloading(case, preload)
     result = modal(model, case, modes=number + 2, preload=preload, check_local=False)
-    value, shape = _simple_root(result.frequencies, number), result.modes[number]
+    value = _simple_root(result.frequencies, number)
+    shape = result.modes[number]
     system, state = shape.system, shape.state
     kinetic = by_member(
         system,
@@ -127,7 +126,8 @@ def _of_frequency(
 
 def _of_factor(model: Model, case: Case, number: int, constant: Any) -> tuple[Result, float, Array]:
     result = buckling(model, case, modes=number + 2, constant=constant, check_local=False)
-    value, shape = _simple_root(result.factors, number), result.modes[number]
+    value = _simple_root(result.factors, number)
+    shape = result.modes[number]
     fixed = {} if constant is None else model.cases.factors(constant)
     scaled = {
         name: factor for name, factor in model.cases.factors(case).items() if name not in fixed

@@ -91,7 +91,8 @@ def recorded(model: Model, record: Any) -> list[Quantity]:
             for name, joint in frame.joints.items()
         ]
         for number, name in enumerate(frame.names if len(frame.names) <= _FEW_MEMBERS else ()):
-            forces, length = FORCES[: 6 + frame.warps[number]], frame.lines.length[number]
+            forces = FORCES[: 6 + frame.warps[number]]
+            length = frame.lines.length[number]
             beam = [(0, forces), (length / 2, (*UNKNOWNS[:4], *forces)), (length, forces)]
             record += [
                 {"member": name, "x": x, "quantity": own}
@@ -107,7 +108,9 @@ class Vibrating:
     def __init__(
         self, system: System, quantities: list[Quantity], preload: Case, count: int
     ) -> None:
-        self.system, self._count, self.notes = system, count, check_mass(system)
+        self.system = system
+        self._count = count
+        self.notes = check_mass(system)
         self.solver, self.stress = system.solver, None
         if preload is not None:
             self.solver, self.stress = preloaded(

@@ -94,7 +94,8 @@ def _dense(
 def _sparse(
     solver: Solver, matrix: Any, count: int, whole: Solver, rigid: Array, limit: float
 ) -> Modes:
-    reduced, found = solver.reduced(matrix), Modes(np.zeros(0), rigid[:, :0])
+    reduced = solver.reduced(matrix)
+    found = Modes(np.zeros(0), rigid[:, :0])
     available = int(np.count_nonzero(abs(reduced).sum(axis=1)))
     missing = count
     while (wanted := min(missing + _SPARE, available - len(found.values), solver.size - 1)) > 0:
@@ -151,7 +152,8 @@ def _lanczos(
 
 def _lowest_size(solver: Solver, matrix: Any) -> float:
     """Roughly the smallest |λ|, by power iteration."""
-    vector, size = np.random.default_rng(0).standard_normal(solver.size), 0.0
+    vector = np.random.default_rng(0).standard_normal(solver.size)
+    size = 0.0
     for _ in range(6):
         vector = solver.inverse(solver.basis.T @ (matrix @ (solver.basis @ vector)))
         if not (size := float(np.linalg.norm(vector))):

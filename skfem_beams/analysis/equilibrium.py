@@ -37,9 +37,12 @@ class Equilibrium:
         imperfection: Array | None = None,
         released: tuple[Solver, Array] | None = None,
     ) -> None:
-        self.loading, self.system, self._stress = loading, loading.system, stress
+        self.loading = loading
+        self.system = loading.system
+        self._stress = stress
         self.jumps, self.temperature = loading.jumps, loading.temperature
-        (solver, known), load = released or (self.system.sound_solver(), 0.0), loading.forces
+        solver, known = released or (self.system.sound_solver(), 0.0)
+        load = loading.forces
         self._imperfection = np.zeros_like(load) if imperfection is None else imperfection
         if stress is not None:
             geometric = stress.matrix()
@@ -157,18 +160,23 @@ class Equilibrium:
         )
         for batch in system.batches:
             resultants, levers, on_ends = self._forces_in(batch)
-            forces.resultants[batch.points], forces.on_ends[batch.elements] = resultants, on_ends
+            forces.resultants[batch.points] = resultants
+            forces.on_ends[batch.elements] = on_ends
             forces.line_levers[batch.points] += levers
         return forces
 
     def _forces_in(self, batch: Batch) -> _Forces:
         """The forces on each element's ends, carried along it by statics."""
-        shapes, residual, levers = batch.shapes, self._residual[batch.rows], np.zeros(())
-        load, second_order = self.loading.line[batch.points], np.zeros((*batch.points.shape, 9))
+        shapes = batch.shapes
+        residual = self._residual[batch.rows]
+        levers = np.zeros(())
+        load = self.loading.line[batch.points]
+        second_order = np.zeros((*batch.points.shape, 9))
         if batch.restraint is not None:
             motion = batch.values(shapes.motion, self.state)
             springs, holds, levers = batch.restraint.reactions(batch.kind, motion, residual)
-            load, residual = load + springs + holds, residual - batch.work(shapes.motion, holds)
+            load = load + springs + holds
+            residual = residual - batch.work(shapes.motion, holds)
         if self._stress is not None:
             second_order = self._stress.forces(batch, self.state + self._imperfection)
             load[..., 3:6] -= second_order[..., :3]

@@ -38,7 +38,8 @@ class Pencil:
         for batch, additions in zip(self.system.batches, self._additions, strict=True):
             block = np.zeros((len(batch.kind), *[batch.shapes.size] * 2), type(value * damping))
             if additions is not None:
-                (fixed, scaled, kind, repeat), size = additions, batch.shapes.nodal_size
+                fixed, scaled, kind, repeat = additions
+                size = batch.shapes.nodal_size
                 transfer = -batch.shapes.nodal[kind, size // 2 :, : size // 2]
                 addition = (fixed + value * scaled) / damping
                 exact = self.system.element.exact_stiffness(
@@ -103,7 +104,8 @@ class Pencil:
         found: list[Any] = []
         for batch in self.system.batches:
             alike = self.fixed is None and self.scaled is None
-            kinds, elements = np.arange(len(batch.segments.length)), np.arange(len(batch.kind))
+            kinds = np.arange(len(batch.segments.length))
+            elements = np.arange(len(batch.kind))
             kind, repeat = (kinds, batch.kind) if alike else (batch.kind, elements)
             fixed, scaled = np.zeros((2, len(kind), batch.points.shape[1], 15, 15))
             if self.fixed is not None:

@@ -73,7 +73,8 @@ class Forces(NamedTuple):
     moving: Any
 
     def at(self, step: int) -> Array:
-        forces, own = self.amounts[step] @ self.vectors, slice(*self.moving.indptr[step : step + 2])
+        forces = self.amounts[step] @ self.vectors
+        own = slice(*self.moving.indptr[step : step + 2])
         forces[self.moving.indices[own]] += self.moving.data[own]
         return forces
 
@@ -160,16 +161,15 @@ def _travelling(system: System, route: Route, positions: Array) -> Any:
     """(step, state) the forces of the route's load at each of its positions."""
     division, shape = system.division, (len(positions), system.size)
     member, shares, _, loads = route.locate(positions)
-    element, total = division.element(member, shares), sparse.csr_array(shape)
+    element = division.element(member, shares)
+    total = sparse.csr_array(shape)
     within = ((shares - division.start[element]) / division.extent[element]).clip(0, 1)
     for batch in system.batches:
         steps = np.flatnonzero(np.isin(element, batch.elements) & loads.any(axis=1))
         for own in np.array_split(steps, len(steps) // 1000 + 1) if len(steps) else ():
             row = np.searchsorted(batch.elements, element[own])
-            weights, functions = (
-                batch.segments.rule.interpolation(within[own]),
-                batch.shapes.motion[batch.kind[row]],
-            )
+            weights = batch.segments.rule.interpolation(within[own])
+            functions = batch.shapes.motion[batch.kind[row]]
             values = np.einsum("sp,sc,spcf->sf", weights, loads[own], functions, optimize=True)
             total += scattered(values[:, None], own[:, None], batch.rows[row], shape)
     return total

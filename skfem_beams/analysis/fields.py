@@ -13,7 +13,8 @@ class Field:
     """A Legendre series on each panel, from values (element, point, component) of each batch."""
 
     def __init__(self, system: System, values: Iterable[Array]) -> None:
-        division, panels = system.division, np.ones(len(system.division.member), int)
+        division = system.division
+        panels = np.ones(len(system.division.member), int)
         series, cuts = [], [(np.zeros(0, int), np.zeros(0))]
         for batch, own in zip(system.batches, values, strict=True):
             rule, inner = batch.segments.rule, batch.segments.rule.edges[1:-1]
@@ -43,7 +44,8 @@ class Field:
     def peaks(self, member: int, component: int, floor: float) -> list[float]:
         """Shares where a component has a peak or a trough, if it varies by more than `floor`."""
         first, last = self.division.end_stations[member] - member
-        series, grid = self.series[first:last, :, component], np.linspace(-1, 1, 17)
+        series = self.series[first:last, :, component]
+        grid = np.linspace(-1, 1, 17)
         slopes = legendre.legder(series, axis=1)
         sampled = slopes @ legendre.legvander(grid, slopes.shape[1] - 1).T
         found = []

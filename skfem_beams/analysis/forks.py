@@ -92,7 +92,8 @@ def _waves(
     """Stiffness, mass and geometric stiffness of each wave, on the amplitudes of its strains."""
     resultants = np.zeros(8)
     resultants[NORMAL] = [finite("an initial resultant", value) for value in initial]
-    hessian, length = energy.initial_stress(resultants), positive("length", length)
+    hessian = energy.initial_stress(resultants)
+    length = positive("length", length)
     free = [
         row for row in energy.flexible if (row != TSV or not energy.warps) and (row != N or axial)
     ]

@@ -83,12 +83,11 @@ def harmonic(
     The amplitudes are the loads of `case`, less those of `preload`. With a `ground` acceleration
     they are none unless `case` names them, and displacements are relative to the ground.
     """
-    hertz, dissipation, count = (
-        _frequencies(frequencies),
-        Damping.read(damping),
-        mode_count("modes", modes),
-    )
-    by_modes, quantities = dissipation.by_modes(method, "direct"), recorded(model, record)
+    hertz = _frequencies(frequencies)
+    dissipation = Damping.read(damping)
+    count = mode_count("modes", modes)
+    by_modes = dissipation.by_modes(method, "direct")
+    quantities = recorded(model, record)
     factors = dynamic_factors(model, case, preload, alone=ground is not None)
     forces = np.array([own.is_force for own in quantities])
     spread = ground is not None or any(model.cases.loads[name].along_members for name in factors)

@@ -111,7 +111,8 @@ class InfluenceResult(Result):
             )
 
         # The extreme has an axle on a station, or lies smoothly between two such fronts.
-        fronts, best = np.unique(self.positions[:, None] + behind), (-np.inf, 0.0)
+        fronts = np.unique(self.positions[:, None] + behind)
+        best = (-np.inf, 0.0)
         for _ in range(7):
             values = np.maximum(effect(fronts, False), effect(fronts, True))
             peak = int(values.argmax())
@@ -148,10 +149,8 @@ def influence(
         "member": member,
         "x": x,
     }
-    subject, route = (
-        Quantity.read(model.frame, keys),
-        Route(model.frame, path, force, moment, at, train),
-    )
+    subject = Quantity.read(model.frame, keys)
+    route = Route(model.frame, path, force, moment, at, train)
     jumps = route.position(np.array([subject.member]), np.array([subject.share]))
     samples = np.append(
         jumps,

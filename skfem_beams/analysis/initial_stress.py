@@ -55,7 +55,8 @@ class InitialStress:
             if not batch.energy.independent[_SHEARING].any():
                 continue
             ratios = batch.by_element(partial(self._softening, batch, fixed))
-            rule, extremes = batch.segments.rule, np.linalg.eigvalsh(ratios)[..., [0, -1]] * [1, -1]
+            rule = batch.segments.rule
+            extremes = np.linalg.eigvalsh(ratios)[..., [0, -1]] * [1, -1]
             for way, sign in enumerate((1, -1)):
                 worst = extremes[..., way].min(axis=1)
                 for element in np.argsort(worst)[:8]:  # the worst place lies between the points
@@ -80,10 +81,8 @@ class InitialStress:
         energy, free = batch.energy, batch.energy.independent
         local = free @ definite_inverse(free.T @ energy.stiffness @ free) @ free.T
         rows = [row for row in _SHEARING if free[row].any()]
-        stiffness, on_strains = (
-            definite_inverse(local[block_on(rows)])[kind],
-            block_on(np.add(rows, 3)),
-        )
+        stiffness = definite_inverse(local[block_on(rows)])[kind]
+        on_strains = block_on(np.add(rows, 3))
         if fixed is not None:
             stiffness = stiffness + fixed.hessian(batch, part)[on_strains]
         root = np.linalg.inv(np.linalg.cholesky(stiffness))
@@ -110,7 +109,8 @@ class InitialStress:
 
         The energy is ½ m·(θ × σ) + F·((θ − σ) × s), where s is the slip along the axes.
         """
-        force, moment = skew(self.hinge_forces[:, :3]), skew(self.hinge_forces[:, 3:6])
+        force = skew(self.hinge_forces[:, :3])
+        moment = skew(self.hinge_forces[:, 3:6])
         half = np.zeros((len(force), 14, 14))
         half[:, 3:6, 10:13], half[:, 3:6, 7:10], half[:, 10:13, 7:10] = -moment / 2, -force, force
         return half + half.mT

@@ -35,9 +35,12 @@ def generalised_alpha(
     kept: Array,
 ) -> Run:
     """Chung and Hulbert's method; `radius` is the spectral radius at infinite frequency."""
-    system, K, M = vibrating.system, vibrating.solver.stiffness, vibrating.system.mass
+    system = vibrating.system
+    K = vibrating.solver.stiffness
+    M = vibrating.system.mass
     C = damping.of_mass * M + damping.of_stiffness * system.stiffness
-    alpha_m, alpha_f = (2 * radius - 1) / (radius + 1), radius / (radius + 1)
+    alpha_m = (2 * radius - 1) / (radius + 1)
+    alpha_f = radius / (radius + 1)
     gamma, beta = 0.5 - alpha_m + alpha_f, (1 - alpha_m + alpha_f) ** 2 / 4
 
     def inverse_of(matrix: Array) -> Solver:
@@ -55,19 +58,15 @@ def generalised_alpha(
     a = inertia.solve(load - K @ x - C @ v, nothing)
 
     steps = len(forces.amounts)
-    run, shown = (
-        Run(np.empty((steps, len(vibrating.probes))), np.empty(steps), []),
-        set(kept.tolist()),
-    )
+    run = Run(np.empty((steps, len(vibrating.probes))), np.empty(steps), [])
+    shown = set(kept.tolist())
     elastic, inertial = K @ x, M @ a
     residual = elastic + C @ v - load
     for step in range(steps):
         if step:
-            x, v, load = (
-                x + dt * v + (0.5 - beta) * dt**2 * a,
-                v + (1 - gamma) * dt * a,
-                forces.at(step),
-            )
+            x = x + dt * v + (0.5 - beta) * dt**2 * a
+            v = v + (1 - gamma) * dt * a
+            load = forces.at(step)
             unbalanced = (
                 (1 - alpha_f) * (load - K @ x - C @ v) - alpha_f * residual - alpha_m * inertial
             )

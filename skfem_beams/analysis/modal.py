@@ -82,7 +82,8 @@ def modal(
     """
     count = mode_count("modes", modes)
     notes: list[str] = []
-    check_local, (case, preload) = switch("check_local", check_local), preloading(case, preload)
+    check_local = switch("check_local", check_local)
+    case, preload = preloading(case, preload)
 
     def solve(system: System) -> _Solution:
         notes[:] = check_mass(system)

@@ -42,7 +42,8 @@ class Mode(Deformation):
         """The shares of the strain energy, by action of the members and in springs."""
         energies, members = np.zeros(8), 0.0
         for batch in () if self.rigid else self.system.batches:
-            stiffness, weights = batch.energy.stiffness, batch.segments.weights[batch.kind, :, None]
+            stiffness = batch.energy.stiffness
+            weights = batch.segments.weights[batch.kind, :, None]
             strain = batch.values(batch.shapes.strain, self.state)
             members += np.sum(
                 weights * strain * batch.values(stiffness @ batch.shapes.strain, self.state)

@@ -18,7 +18,8 @@ class Route:
         self, frame: Frame, path: Any, force: Any, moment: Any, at: Any, train: Any
     ) -> None:
         names = frame.names if path is None else path if isinstance(path, list | tuple) else [path]
-        self.frame, self.members = frame, np.array(frame.chosen(list(map(str, names))), int)
+        self.frame = frame
+        self.members = np.array(frame.chosen(list(map(str, names))), int)
         if not len(self.members):
             raise InputError("path must name members")
         ends = frame.ends[self.members]
@@ -60,11 +61,10 @@ class Route:
         slack = 1e-10 * self.length
         step = np.searchsorted(self.starts[1:-1], positions + np.where(before, -slack, slack))
         along = ((positions - self.starts[step]) / np.diff(self.starts)[step]).clip(0, 1)
-        member, shares = self.members[step], np.where(self.backwards[step], 1 - along, along)
-        axes, arms = (
-            self.frame.lines.at(member, shares)[0],
-            self.frame.arms(self.at, member, shares),
-        )
+        member = self.members[step]
+        shares = np.where(self.backwards[step], 1 - along, along)
+        axes = self.frame.lines.at(member, shares)[0]
+        arms = self.frame.arms(self.at, member, shares)
         loads = apply(rigid_link(arms).mT @ turning(axes.mT), self.load)
         on_path = (positions >= -slack) & (positions <= self.length + slack)
         return member, shares, self.backwards[step] ^ before, loads * on_path[..., None]

@@ -122,17 +122,16 @@ class Quantity:
         frame, end = system.frame, int(self.share == 1)
         if self.name == "B" and not frame.warps[self.member]:
             raise InputError(f"{frame.label(self.member)} has no restrained warping, and so no B")
-        energy, weights = frame.loft(self.member).energy(np.array(self.share)), np.zeros((2, 7))
+        energy = frame.loft(self.member).energy(np.array(self.share))
+        weights = np.zeros((2, 7))
         offsets = -np.array([energy.centroid, energy.shear_centre]) * ~frame.about_axis[self.member]
         weights[end] = (1 - 2 * end) * centring(*offsets)[:7, FORCES.index(self.name)]
 
         element = system.division.element(np.array(self.member), np.array(self.share))
         batch = next(batch for batch in system.batches if element in batch.elements)
-        row, size, gap = (
-            np.searchsorted(batch.elements, element),
-            batch.shapes.nodal_size,
-            np.zeros(system.size),
-        )
+        row = np.searchsorted(batch.elements, element)
+        size = batch.shapes.nodal_size
+        gap = np.zeros(system.size)
         gap[batch.rows[row, :size]] = nodal = batch.shapes.nodal[batch.kind[row]] @ weights.ravel()
         if batch.restraint is not None:
             gap[batch.rows[row, size:]] = batch.restraint.following[batch.kind[row]] @ nodal

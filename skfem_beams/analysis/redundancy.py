@@ -169,7 +169,8 @@ def force_method(model: Model, case: Case = None, *, redundants: Any) -> ForceMe
     quantities = read_quantities(model, "redundants", redundants)
 
     def solve(system: System) -> Array:
-        probes, basis = [own.probe(system) for own in quantities], system.sound_solver().basis
+        probes = [own.probe(system) for own in quantities]
+        basis = system.sound_solver().basis
         if any(probe.load.any() for probe in probes):
             raise InputError("a redundant is a member force, or the reaction of a hold")
         gaps = sparse.csr_array(np.transpose([probe.gap for probe in probes]))
@@ -182,7 +183,8 @@ def force_method(model: Model, case: Case = None, *, redundants: Any) -> ForceMe
             raise AnalysisError(
                 "releasing these redundants leaves a mechanism; choose fewer, or others"
             )
-        loading, nothing = Loading(system, model.cases.factors(case)), Loading(system, {})
+        loading = Loading(system, model.cases.factors(case))
+        nothing = Loading(system, {})
         units = [
             Equilibrium(nothing, released=(released, -unit))
             for unit in np.eye(len(probes), released.size)
@@ -192,14 +194,17 @@ def force_method(model: Model, case: Case = None, *, redundants: Any) -> ForceMe
 
     table, common = refine(cut_for(model, quantities), "force_method", solve, _change, exact=True)
     matrix, gaps = frozen(table[:, :-1]), frozen(table[:, -1])
-    labels, values = tuple(own.label for own in quantities), frozen(np.linalg.solve(matrix, -gaps))
+    labels = tuple(own.label for own in quantities)
+    values = frozen(np.linalg.solve(matrix, -gaps))
     return ForceMethodResult(
         **common, case=case, labels=labels, redundants=values, flexibility=matrix, gaps=gaps
     )
 
 
 def _mohr(unit: Equilibrium, other: Equilibrium) -> float:
-    system, virtual, real = unit.system, unit.stress.resultants, other.stress.resultants
+    system = unit.system
+    virtual = unit.stress.resultants
+    real = other.stress.resultants
 
     def density(batch: Any) -> Array:
         strain = apply(batch.energy.compliance[batch.kind], real[batch.points])

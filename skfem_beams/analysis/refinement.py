@@ -50,7 +50,9 @@ def refine(
     if exact and model.element.exact:
         return _first_resolved(model, name, solve)
     solutions: list[T] = []
-    changes, estimate, rtol = [np.inf], np.inf, max(model.options.rtol, least)
+    changes = [np.inf]
+    estimate = np.inf
+    rtol = max(model.options.rtol, least)
     for level, system in enumerate(model.systems()):
         progress.info("%s: %d elements", name, len(system.division.member))
         solutions = [*solutions[-1:], solve(system)]

@@ -35,7 +35,8 @@ def deflected(first: Equilibrium, imperfection: Mapping[str, Any] | None) -> Equ
 def _iterated(first: Equilibrium, stress: InitialStress, shape: Array | None) -> Equilibrium:
     for _ in range(_MAX_STEPS):
         current = Equilibrium(first.loading, stress, shape)
-        resultants, forces = stress.resultants.copy(), current.stress.resultants[:, :3]
+        resultants = stress.resultants.copy()
+        forces = current.stress.resultants[:, :3]
         resultants[:, N] = forces[:, N]
         change = np.abs(resultants - stress.resultants).max(initial=0)
         if change <= 1e-10 * np.abs(forces).max(initial=0) + 1e-14 * current.force_scale:
@@ -67,10 +68,8 @@ def imperfect_shape(first: Equilibrium, keys: Mapping[str, Any]) -> Array:
             finite("amplitude", keys["amplitude"]) * unit_modes(system, roots, "")[number - 1].state
         )
     if "sway" in keys:
-        lean, up = (
-            finite_array("sway", keys["sway"], (3,)),
-            np.eye(3)[1 if system.frame.plane == "xy" else 2],
-        )
+        lean = finite_array("sway", keys["sway"], (3,))
+        up = np.eye(3)[1 if system.frame.plane == "xy" else 2]
         if lean @ up:
             raise InputError(
                 "sway is a horizontal shift per unit of height; it has no vertical part"

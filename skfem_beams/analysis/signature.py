@@ -89,7 +89,8 @@ def signature(
         (section,) = model.sections
     if str(section) not in model.sections:
         raise unknown("section", section, model.sections)
-    drawn, count = model.sections[str(section)], whole("modes", modes, 1, 100)
+    drawn = model.sections[str(section)]
+    count = whole("modes", modes, 1, 100)
     if not isinstance(resultants := {"N": -1} if resultants is None else resultants, Mapping):
         raise InputError("resultants must be a table such as {N = -1}")
     check_keys(resultants, [RESULTANTS[row] for row in NORMAL])

@@ -81,7 +81,9 @@ class Snapshot:
 
     def _between_pins(self, chain: Chain) -> Array:
         """What the loads along bars add to their mean tension, as on simple spans."""
-        structure, batch, rule = self.structure, chain.batch, chain.batch.segments.rule
+        structure = self.structure
+        batch = chain.batch
+        rule = chain.batch.segments.rule
         line = structure.fixed.line + self.point.state.factor * structure.scaled.line
         axes, ends = structure.layout.axes[chain.places[:, 0]], chain.places
         moved = structure.layout.points[ends] + self.motions[ends, :3]
@@ -118,7 +120,8 @@ class Snapshot:
     @cached_property
     def energies(self) -> tuple[Array, float]:
         """Of the members (member, strain), and of the springs."""
-        table, state = np.zeros((len(self.system.frame.names), QUARTIC + 1)), self.point.state
+        table = np.zeros((len(self.system.frame.names), QUARTIC + 1))
+        state = self.point.state
         for members in self.structure.members:
             np.add.at(table, members.chain.member, members.energies(state))
         return table, float(self.structure.ties.energies(state).sum())

@@ -53,7 +53,8 @@ class StaticResult(Result, Deformation):
     @cached_property
     def reactions(self) -> ByName[Record]:
         """What each supported node gets from its supports, springs included, in global axes."""
-        forces, nodes = self.equilibrium.reactions + 0.0, self.system.supports.supported
+        forces = self.equilibrium.reactions + 0.0
+        nodes = self.system.supports.supported
         return ByName(
             "supported node", nodes, lambda joint: Record(REACTIONS, forces[joint].tolist())
         )
@@ -208,7 +209,8 @@ def change_of_equilibrium(
             / radius ** [0, 0, 0, 1, 1, 1, 2, 1],
         )
 
-    (motion, forces), (old_motion, old_forces) = sampled(fine), sampled(coarse)
+    motion, forces = sampled(fine)
+    old_motion, old_forces = sampled(coarse)
     largest = np.abs(forces).max() + fine.force_scale
     floors = largest / frame.axial_stiffness.max(), fine.force_scale
     changes = []

@@ -124,10 +124,8 @@ def _(result: EnvelopeResult) -> Iterator[Summary]:
 
 @summaries.register
 def _(result: ModalResult) -> Iterator[Summary]:
-    masses, kinds = (
-        np.round(100 * result.effective_masses / (result.total_mass or 1), 1),
-        result.kinds,
-    )
+    masses = np.round(100 * result.effective_masses / (result.total_mass or 1), 1)
+    kinds = result.kinds
     rows = [[str(n + 1), f, kinds[n], *masses[n]] for n, f in enumerate(result.frequencies)]
     yield Summary(("mode", "frequency", "kind", "mass % x", "y", "z"), rows)
 
@@ -224,7 +222,9 @@ def _(result: TransientResult) -> Iterator[Summary]:
 
 def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
     """One row for each node; two, the least and the greatest, for members and in an envelope."""
-    length, least, greatest = result.model.frame.size, bounds[0].members, bounds[-1].members
+    length = result.model.frame.size
+    least = bounds[0].members
+    greatest = bounds[-1].members
 
     def of_nodes(table: str) -> dict[str, Any]:
         return {

@@ -90,14 +90,14 @@ def transient(
     Without a history they are applied suddenly. With `ground`, `moving` or `initial`, they act
     only if `case` or `history` asks for them. A `spectral_radius` below 1 damps the highest modes.
     """
-    dt, count, dissipation = positive("dt", dt), mode_count("modes", modes), Damping.read(damping)
+    dt = positive("dt", dt)
+    count = mode_count("modes", modes)
+    dissipation = Damping.read(damping)
     LIMITS.check(
         "steps", steps := positive("duration", duration) / dt, "the analysis", "use a larger dt"
     )
-    times, modal = (
-        dt * np.arange(max(int(np.ceil(steps - 1e-6)), 2) + 1),
-        dissipation.by_modes(method, "alpha"),
-    )
+    times = dt * np.arange(max(int(np.ceil(steps - 1e-6)), 2) + 1)
+    modal = dissipation.by_modes(method, "alpha")
     if dissipation.loss_factor or not 0 <= finite("spectral_radius", spectral_radius) <= 1:
         raise InputError(
             "in time, damping takes no loss_factor, and spectral_radius is from 0 to 1"
@@ -111,10 +111,8 @@ def transient(
     judged |= not judged.any()
 
     def integrate(vibrating: Vibrating, stride: int, kept: Array) -> Run:
-        forces, start = (
-            excitation.forces(vibrating, times[::stride]),
-            _start(vibrating, initial, model),
-        )
+        forces = excitation.forces(vibrating, times[::stride])
+        start = _start(vibrating, initial, model)
         if modal:
             return by_modes(vibrating, forces, start, stride * dt, dissipation, kept)
         return generalised_alpha(
@@ -179,10 +177,8 @@ def _start(vibrating: Vibrating, initial: Any, model: Model) -> Start:
         if not isinstance(initial := {} if initial is None else initial, Mapping):
             raise InputError('give a table such as {displacement = "pull"}')
         check_keys(initial, ("displacement", "velocity"))
-        state, velocity = (
-            shape(initial["displacement"]) if "displacement" in initial else nothing,
-            initial.get("velocity"),
-        )
+        state = shape(initial["displacement"]) if "displacement" in initial else nothing
+        velocity = initial.get("velocity")
         if isinstance(velocity, list | tuple | np.ndarray):
             return Start(state, -vibrating.of_ground(finite_array("velocity", velocity, (3,))))
         return Start(state, nothing if velocity is None else system.mass @ shape(velocity))

@@ -82,7 +82,9 @@ def vibration_doubts(model: Model, frequency: float) -> list[str]:
 def _doubts(
     model: Model, name: str, check: Callable[[Waves, Array, Array, float], str | None]
 ) -> list[str]:
-    frame, names, notes = model.frame, {own: key for key, own in model.sections.items()}, []
+    frame = model.frame
+    names = {own: key for key, own in model.sections.items()}
+    notes = []
     for section, members, shares in _drawn_sections(model):
         label = (
             f"section {names[section]}"

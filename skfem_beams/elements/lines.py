@@ -42,7 +42,8 @@ class Lines:
         # The tangent leaves the chord by the angle through which the path bends at a third point.
         first, second = through - start, end - through
         normal = np.cross(first, second)
-        sine, cosine = np.linalg.norm(normal, axis=1), np.sum(first * second, axis=1)
+        sine = np.linalg.norm(normal, axis=1)
+        cosine = np.sum(first * second, axis=1)
         arcs = sine > 1e-12 * length**2
         refuse(~arcs & (cosine <= 0), "`through` must lie between its ends, or off their line")
         half = np.arctan2(sine[arcs], cosine[arcs])[:, None]

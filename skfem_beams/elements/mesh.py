@@ -101,7 +101,8 @@ class _AlongLines(Mapping):
 
     def invF(self, x: Array, tind: Array | None = None) -> Array:
         line = self._chosen(tind)
-        (axes, middle), turn = self.lines.at(line, np.array(0.5)), self.lines.curvature[line]
+        axes, middle = self.lines.at(line, np.array(0.5))
+        turn = self.lines.curvature[line]
         local = np.einsum("lpij,lpi->lpj", axes, np.moveaxis(x, 0, -1) - middle)
         bend, inward = np.linalg.norm(turn, axis=-1), np.cross(turn, [1, 0, 0])
         angle = np.arctan2(bend * local[..., 0], 1 - np.sum(inward * local, axis=-1))

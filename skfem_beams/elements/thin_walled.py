@@ -75,7 +75,8 @@ def _orthonormal(segments: Segments, strains: Array) -> Array:
     scaled = np.linalg.inv(root) @ strains[:, :, rows]
     vectors = np.ascontiguousarray(scaled.reshape(len(scaled), -1, scaled.shape[-1]).mT)
     for function in range(vectors.shape[1]):
-        done, vector = vectors[:, :function], vectors[:, function : function + 1]
+        done = vectors[:, :function]
+        vector = vectors[:, function : function + 1]
         for _ in range(2):
             vector -= (vector @ done.mT) @ done
             vector /= np.linalg.norm(vector, axis=-1, keepdims=True)

@@ -41,7 +41,8 @@ def read_beamdyn(path: str | PathLike[str], trailing_edge: str = "+z") -> Blade:
     with located(path):
         numbers = Numbers(Path(path))
         numbers.skip(3)
-        (count,), (damping_type,) = numbers.whole(1, "station_total"), numbers.whole(1, "damp_type")
+        (count,) = numbers.whole(1, "station_total")
+        (damping_type,) = numbers.whole(1, "damp_type")
         numbers.skip_words()
         stiffness_damping, modal_damping = numbers.take(6, "mu1 to mu6"), []
         if "modal" in numbers.skip_words().lower():

@@ -63,8 +63,15 @@ def _matrix(unit: str) -> Row:
     return Row(Row(f"{unit}*length**{i // 3 + j // 3}" for j in range(6)) for i in range(6))
 
 
-NUMBER, LENGTH, FORCE, MOMENT, STRESS = "1", "length", "force", "force*length", "force/length**2"
-DEGREES, RADIANS, HERTZ, SPIN = "degree", "radian", "cycle/time", "radian/time"
+NUMBER = "1"
+LENGTH = "length"
+FORCE = "force"
+MOMENT = "force*length"
+STRESS = "force/length**2"
+DEGREES = "degree"
+RADIANS = "radian"
+HERTZ = "cycle/time"
+SPIN = "radian/time"
 _ACCELERATION = "length/time**2"
 _NODE, _MEMBER, _SECTION, _MATERIAL = map(Reference, ("node", "member", "section", "material"))
 _CASE = Either([Reference("case"), Named(NUMBER)])

@@ -123,10 +123,8 @@ def _plain_abaqus(data: bytes) -> str:
             continue
         if line.startswith("*"):
             keyword, *options = (part.strip() for part in line[1:].split(","))
-            keyword, pairs = (
-                keyword.upper(),
-                (option.partition("=") for option in options if option),
-            )
+            keyword = keyword.upper()
+            pairs = (option.partition("=") for option in options if option)
             given = {key.strip().upper(): value.strip() for key, _, value in pairs}
             if keyword == "INCLUDE" or (keyword == "NODE" and "*NODE" in lines):
                 raise InputError(

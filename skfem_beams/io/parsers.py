@@ -76,10 +76,8 @@ def _yaml_loader() -> Any:
                         key.tag = self.DEFAULT_SCALAR_TAG
                 super().flatten_mapping(node)
                 # Of merged keys the last one counts; keeping the rest would let them multiply.
-                node.flat, node.value = (
-                    True,
-                    list({str(pair[0].value): pair for pair in node.value}.values()),
-                )
+                node.flat = True
+                node.value = list({str(pair[0].value): pair for pair in node.value}.values())
 
     Loader.yaml_implicit_resolvers = {}
     for tag, pattern in _YAML_WORDS.items():

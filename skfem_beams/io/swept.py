@@ -50,7 +50,8 @@ def over_sections(deformation: Deformation) -> Iterator[Sweep]:
         elif not isinstance(loft, Tapered):
             points, triangles = shape.skeleton(shape)
             fields = shape.fields_at(points, strict=False)
-            arms, shares = points + loft.arm((0, 0), np.zeros((1, 1))), np.linspace(0, 1, count)
+            arms = points + loft.arm((0, 0), np.zeros((1, 1)))
+            shares = np.linspace(0, 1, count)
             yield _swept(
                 deformation,
                 members,
@@ -71,11 +72,13 @@ def _over_taper(
     deformation: Deformation, members: Array, loft: Tapered, number: int, count: int
 ) -> Iterator[Sweep]:
     """Each station is a section to solve. Of a blend, each half is drawn as its end."""
-    taper, (start, end) = loft.tapers[number], loft.shares[number : number + 2]
+    taper = loft.tapers[number]
+    start, end = loft.shares[number : number + 2]
     halves = [(0.0, 0.5, 0, 0), (0.5, 1.0, 1, 1)] if taper.blended else [(0.0, 1.0, 0, 1)]
     for low, high, first, last in halves:
         shape, target = (taper.section(own).shape("a solid") for own in (first, last))
-        (points, triangles), steps = shape.skeleton(shape), np.linspace(0, 1, count)
+        points, triangles = shape.skeleton(shape)
+        steps = np.linspace(0, 1, count)
         points = points + steps[:, None, None] * (shape.skeleton(target)[0] - points)
         sections = (loft.section_of(number, first + (last - first) * step) for step in steps)
         found = [
@@ -113,7 +116,8 @@ def _swept(
     """`arms`, `omega` and `unit_stress` are by (station, point)."""
     member, before = members[:, None], shares == shares[-1]
     axes, origin = deformation.system.frame.lines.at(member, shares)
-    motion, arm = deformation.motion.at(member, shares, before)[:, :, None], in_space(arms)
+    motion = deformation.motion.at(member, shares, before)[:, :, None]
+    arm = in_space(arms)
     warping = omega * motion[..., 6]
     local = motion[..., :3] + deformation.carried(
         motion[..., 3:6], arm, warping[..., None] * [1, 0, 0]

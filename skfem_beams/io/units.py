@@ -65,10 +65,8 @@ class Units:
         """A density in the wrong units shows in the speed of sound."""
         notes = []
         for name, given in materials.items():
-            modulus, rho = (
-                _largest(getattr(given, "E", getattr(given, "E1", 0))),
-                _largest(given.rho),
-            )
+            modulus = _largest(getattr(given, "E", getattr(given, "E1", 0)))
+            rho = _largest(given.rho)
             speed = np.sqrt(modulus / rho) / self.factor("m/s", "length/time") if rho else 0
             if speed and not _SOUND[0] < speed < _SOUND[1]:
                 notes.append(

@@ -46,7 +46,8 @@ def read_vabs(path: Path, scale: float) -> Section:
         layers = _by_id(numbers, layer_count, 2, "layer")
         if not np.isin(layer, np.arange(1, layer_count + 1)).all():
             raise InputError(f"a cell is in a layer beyond the {layer_count} that the file has")
-        labels, names = layer[:, 0].astype(int) - 1, [f"layer {n + 1}" for n in range(layer_count)]
+        labels = layer[:, 0].astype(int) - 1
+        names = [f"layer {n + 1}" for n in range(layer_count)]
     else:
         table = _by_id(numbers, cell_count, 11, "the material of cell", short=5)
         layers, labels = np.unique(table[:, :2], axis=0, return_inverse=True)
@@ -72,10 +73,8 @@ def write_vabs(section: Section, path: Any) -> Path:
     constants, law = section.constants, section.law
     if "timoshenko_stiffness" not in constants:
         raise InputError("a shear area was left out, so the stiffness is infinite")
-    classical, timoshenko = (
-        "(1-extension; 2-twist; 3,4-bending)",
-        "(1-extension; 2,3-shear, 4-twist; 5,6-bending)",
-    )
+    classical = "(1-extension; 2-twist; 3,4-bending)"
+    timoshenko = "(1-extension; 2,3-shear, 4-twist; 5,6-bending)"
     blocks: dict[str, Any] = {}
     if law.mass is not None and "mass_centre" in constants:
         centre = constants["mass_centre"]

@@ -75,7 +75,8 @@ class Orthotropic:
 
     @property
     def compliance(self) -> Array:
-        moduli, ratios = (self.E1, self.E2, self.E3), (self.nu12, self.nu13, self.nu23)
+        moduli = (self.E1, self.E2, self.E3)
+        ratios = (self.nu12, self.nu13, self.nu23)
         return orthotropic_compliance(np.array([*moduli, self.G12, self.G13, self.G23, *ratios]))
 
 

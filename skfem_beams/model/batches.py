@@ -60,7 +60,8 @@ class Batch:
 
     def values(self, functions: Array, state: Array) -> Array:
         """(element, point, component) values of a state in `functions` such as `shapes.motion`."""
-        flat, own = functions.reshape(len(functions), -1, functions.shape[-1]), state[self.rows]
+        flat = functions.reshape(len(functions), -1, functions.shape[-1])
+        own = state[self.rows]
         values = self.by_element(lambda kind, part: flat[kind] @ own[part, :, None])
         return values.reshape(len(own), *functions.shape[1:3])
 
@@ -85,7 +86,8 @@ def make_batches(
     row = point = 0
     for batch, example in enumerate(examples):
         elements = np.flatnonzero(batch_of[member] == batch)
-        own, rails = member[elements], supports.rails[supports.rails_of[example]]
+        own = member[elements]
+        rails = supports.rails[supports.rails_of[example]]
         start, extent = division.start[elements], division.extent[elements]
         length = frame.lines.length[own] * extent
         features = [frame.loft_of[own], length, start * tapered[own]]

@@ -66,7 +66,9 @@ class Cases:
         combinations: Mapping[str, Mapping[str, float]],
         faults: Faults,
     ) -> None:
-        self.supports, self.hubs, self.frame = supports, supports.hubs, supports.frame
+        self.supports = supports
+        self.hubs = supports.hubs
+        self.frame = supports.frame
         self.loads = {name: Loads() for name in supports.settlements if name is not None}
         self.followers: dict[str, Loads] = {}
         """Those of the `loads` that turn with the section."""

@@ -42,8 +42,10 @@ def eliminate(matrix: sparse.csr_array, sizes: Array, preferred: Array) -> Elimi
     columns, column_slot, widths = _slots(np.unique(column), group[height:], group.max(initial=0))
     shape_of = heights + 1j * widths
 
-    following, inverse = sparse.csr_array((width, width)), sparse.csr_array((width, height))
-    relations, kept = sparse.csr_array((height, height)), np.ones(width, bool)
+    following = sparse.csr_array((width, width))
+    inverse = sparse.csr_array((width, height))
+    relations = sparse.csr_array((height, height))
+    kept = np.ones(width, bool)
     for shape in np.unique(shape_of[heights > 0]):
         m, n, chosen = int(shape.real), int(shape.imag), shape_of == shape
         own_rows = rows[chosen[group[rows]]].reshape(-1, m)
@@ -56,10 +58,8 @@ def eliminate(matrix: sparse.csr_array, sizes: Array, preferred: Array) -> Elimi
         pivot = _reduce(table, preferred[own_columns])
         gone = np.where(pivot < 0, -1, np.take_along_axis(own_columns, pivot, axis=1))
         kept[gone[gone >= 0]] = False
-        left, right = (
-            table[..., :n] / sizes[own_columns][:, None],
-            table[..., n:] / norm[own_rows][:, None],
-        )
+        left = table[..., :n] / sizes[own_columns][:, None]
+        right = table[..., n:] / norm[own_rows][:, None]
         following -= scattered(left * sizes[gone, None], gone, own_columns, following.shape)
         inverse += scattered(right * sizes[gone, None], gone, own_rows, inverse.shape)
         relations += scattered(right, np.where(gone < 0, own_rows, -1), own_rows, relations.shape)
@@ -70,7 +70,8 @@ def eliminate(matrix: sparse.csr_array, sizes: Array, preferred: Array) -> Elimi
 def _slots(items: Array, group: Array, last: int) -> tuple[Array, Array, Array]:
     """The items in order of group, each item's rank in its group, and the size of each group."""
     items = items[np.argsort(group[items], kind="stable")]
-    counts, slot = np.bincount(group[items], minlength=last + 1), np.zeros(len(group), int)
+    counts = np.bincount(group[items], minlength=last + 1)
+    slot = np.zeros(len(group), int)
     slot[items] = ranks(counts)
     return items, slot, counts
 

@@ -160,7 +160,8 @@ def _in_layers(cases: Cases, division: Division, depth: float, free: Array) -> t
 
 def decay_lengths(energy: Energy, rails: tuple[Rail, ...]) -> Array:
     """Over which each effect of an end or of a point load dies away."""
-    stiffness, compliance = np.diag(energy.stiffness), np.diag(energy.compliance)
+    stiffness = np.diag(energy.stiffness)
+    compliance = np.diag(energy.compliance)
     decays = [energy.warping_length]
     for unknown, _, at, spring in rails:
         if spring < np.inf and unknown < 3:

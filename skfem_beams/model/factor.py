@@ -60,7 +60,9 @@ class _Cholesky:
     negatives = 0
 
     def __init__(self, band: _Band) -> None:
-        self.order, self.rank, lower = band.order, band.rank, band.row >= band.column
+        self.order = band.order
+        self.rank = band.rank
+        lower = band.row >= band.column
         table = np.zeros((band.width, len(band.order)), order="F")
         table[(band.row - band.column)[lower], band.column[lower]] = band.data[lower]
         try:

@@ -135,7 +135,8 @@ class Frame:
         joint = components(len(points), first[same], second[same])
         names, kept = list(nodes), np.unique(joint, return_index=True)[1]
         self.joints = dict(zip(names, joint.tolist(), strict=True))
-        self.points, self.joint_names = points[kept], [names[node] for node in kept]
+        self.points = points[kept]
+        self.joint_names = [names[node] for node in kept]
         self.size = self.size or 1.0
         self._near = [(joint[a], joint[b], d) for a, b, d in zip(first, second, gap, strict=True)]
 
@@ -209,7 +210,8 @@ class Frame:
 
     def _twist(self, number: int) -> tuple[Array, Array]:
         """A member's stations, and its angle of twist at each."""
-        shares, given = self._stations(number), self.members[number].twist or (0.0,)
+        shares = self._stations(number)
+        given = self.members[number].twist or (0.0,)
         angles = np.radians(given if len(given) > 1 else [0, *given])
         return shares, angles if len(angles) == len(shares) else np.interp(shares, [0, 1], angles)
 
@@ -222,7 +224,8 @@ class Frame:
                 self.released[number, ENDS.index(end), list(map(UNKNOWNS.index, names))] = True
             for end, springs in (member.springs or {}).items():
                 where = number, ENDS.index(end), list(map(UNKNOWNS.index, springs))
-                self.released[where], self.end_springs[where] = True, list(springs.values())
+                self.released[where] = True
+                self.end_springs[where] = list(springs.values())
 
     def _loft_members(self, library: Library, faults: Faults) -> None:
         lines, taper = self.lines, cache(Taper)

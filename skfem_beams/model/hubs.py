@@ -89,7 +89,8 @@ class Hubs:
         local = frame.arms(entry.at, member, end.astype(float))
         arms = (frame.end_axes[member, end] @ local[..., None])[..., 0]
         # An offset across the member moves its section; one along it only shortens the member.
-        tangent, offset = frame.end_axes[member, end, :, 0], frame.offsets[member, end]
+        tangent = frame.end_axes[member, end, :, 0]
+        offset = frame.offsets[member, end]
         arms += offset - tangent * np.sum(tangent * offset, axis=1, keepdims=True)
         if np.abs(arms - arms[0]).max() > 0.1 * np.abs(arms).max():
             self._doubt(joint, ends[0][0], "at")
@@ -120,7 +121,9 @@ class Hubs:
         self, ends: Array, joints: Sequence[Joint], faults: Faults
     ) -> tuple[Array, Array]:
         """Pairs of member ends that share their warping."""
-        frame, ruled, shared = self.frame, np.zeros(self.frame.ends.size, bool), []
+        frame = self.frame
+        ruled = np.zeros(self.frame.ends.size, bool)
+        shared = []
         for number, entry in enumerate(joints):
             with faults.at(f"joints[{number}]"):
                 for joint in map(frame.joint, entry.node):

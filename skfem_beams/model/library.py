@@ -82,7 +82,8 @@ class Library:
         if len(sources) != 1:
             found = f", but this has {' and '.join(sources)}" if sources else ""
             raise InputError(f"a section needs exactly one of {', '.join(_SOURCES)}{found}")
-        (source,), solving = sources, {key: keys.pop(key) for key in _SOLVING if key in keys}
+        (source,) = sources
+        solving = {key: keys.pop(key) for key in _SOLVING if key in keys}
         if source == "shape":
             return _solved(self._shape(str(keys.pop(source)).replace("-", "_"), keys), **solving)
         check_keys(table, [source, *_SOURCES[source]], ["walls"] * (source == "points"))

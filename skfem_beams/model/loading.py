@@ -31,9 +31,13 @@ class Loading:
         """
         self._factors, cases = factors, cases or system.cases.loads
         self.spin: Spin | None = None
-        self.system, places, points = system, len(system.place_rows), system.point_count
-        self.point, self.point_levers = np.zeros((places, 7)), np.zeros((places, 3, 3))
-        self.line, self.line_levers = np.zeros((points, 7)), np.zeros((points, 3, 3))
+        self.system = system
+        places = len(system.place_rows)
+        points = system.point_count
+        self.point = np.zeros((places, 7))
+        self.point_levers = np.zeros((places, 3, 3))
+        self.line = np.zeros((points, 7))
+        self.line_levers = np.zeros((points, 3, 3))
         self.free_strain = np.zeros((points, 8))
         self.temperature = np.zeros((len(system.division.member), 3))
         self.displacements = np.zeros(len(system.held))
@@ -108,14 +112,16 @@ class Loading:
     def _add_lines(self, alike: Sequence[tuple[float, LineLoad]]) -> None:
         """Loads that have the same `at`, and are given in the same way."""
         frame, division = self.system.frame, self.system.division
-        factors, loads = np.array([pair[0] for pair in alike]), [pair[1] for pair in alike]
+        factors = np.array([pair[0] for pair in alike])
+        loads = [pair[1] for pair in alike]
         member = np.concatenate([load.members for load in loads])
         span = np.concatenate([load.span for load in loads])
         first, last = (division.station(member, end) - member for end in span.T)
 
         # One row for each loaded element, of each member, of each load.
         counts = last - first
-        element, span = np.repeat(first, counts) + ranks(counts), np.repeat(span, counts, axis=0)
+        element = np.repeat(first, counts) + ranks(counts)
+        span = np.repeat(span, counts, axis=0)
         source = np.repeat(
             np.repeat(np.arange(len(loads)), [len(one.members) for one in loads]), counts
         )
@@ -171,7 +177,9 @@ class Loading:
                 self.line_levers[batch.points] += outer(local, first_moment(weight))
 
     def _keep_in_plane(self) -> None:
-        frame, division, hubs = self.system.frame, self.system.division, len(self.system.cases.hubs)
+        frame = self.system.frame
+        division = self.system.division
+        hubs = len(self.system.cases.hubs)
         if frame.plane is None:
             return
         kept = ~np.isin(np.arange(7), frame.out_of_plane)

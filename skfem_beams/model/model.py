@@ -123,7 +123,8 @@ class Model:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        frame, named = self.frame, {section: name for name, section in self.sections.items()}
+        frame = self.frame
+        named = {section: name for name, section in self.sections.items()}
         for name, member in zip(frame.names, frame.members, strict=True):
             for section in member.section:
                 if isinstance(section, Section):

@@ -57,7 +57,9 @@ class Restraint:
 
     def __init__(self, laid: Laid, segments: Segments, shapes: Shapes, enrichment: int) -> None:
         self.rows, self.arms, self.held, self.springs = laid
-        self.segments, self.shapes, self._bedding = segments, shapes, laid.bedding
+        self.segments = segments
+        self.shapes = shapes
+        self._bedding = laid.bedding
         self._cancel_moments(enrichment)
 
     def stiffness(self) -> Array:
@@ -67,7 +69,8 @@ class Restraint:
         """Refuse holds that need a force along the member, since they change its equations."""
         size = self.shapes.nodal_size
         held = np.abs(self.rows[:, :, self.held]).max(axis=(1, 2), initial=0)[kind] > 1e-9
-        held, stiffness = np.tile(held[:, : size // 2], 2), stiffness[:, :size, :size]
+        held = np.tile(held[:, : size // 2], 2)
+        stiffness = stiffness[:, :size, :size]
         coupled = without_noise(stiffness, 1e-9) * outer(held, ~held)
         whole = (
             held.sum(axis=1)
@@ -86,16 +89,17 @@ class Restraint:
 
         Where shear is rigid, holding a deflection all along also holds its slope.
         """
-        energy, rule, ends = self.segments.energy, self.segments.rule, np.array([0.0, 1.0])
+        energy = self.segments.energy
+        rule = self.segments.rule
+        ends = np.array([0.0, 1.0])
 
         def on_ends(field: Array, weights: Array = rule.interpolation(ends)) -> Array:  # noqa: B008
             return np.einsum("ep,sp...->se...", weights, field)
 
-        held, length = self.rows[:, :, self.held], self.segments.length[:, None, None, None]
-        rows, rate = (
-            on_ends(held),
-            on_ends(held - held[:, :1], rule.interpolation(ends, 1)) / length,
-        )
+        held = self.rows[:, :, self.held]
+        length = self.segments.length[:, None, None, None]
+        rows = on_ends(held)
+        rate = on_ends(held - held[:, :1], rule.interpolation(ends, 1)) / length
         on_strains = rows @ on_ends(energy.uncentring)[..., :7, :]
         slopes = rate - rows @ strain_of_motion(energy.curvature[:, :1])
         if energy.warps:  # the rate of twist is the warping and its shear
@@ -117,7 +121,8 @@ class Restraint:
 
         `motion` is (element, point, 7), and `residual` what is out of balance on each function.
         """
-        rows, interior = self.rows[kind], residual[:, None, self.shapes.nodal_size :, None]
+        rows = self.rows[kind]
+        interior = residual[:, None, self.shapes.nodal_size :, None]
         springs = -self.springs * (rows @ motion[..., None])[..., 0]
         holds = np.zeros_like(springs)
         holds[..., self.held] = (self._reaction[kind] @ interior)[..., 0]
@@ -132,7 +137,9 @@ class Restraint:
 
     def _cancel_moments(self, enrichment: int) -> None:
         """Find how the interior functions follow the nodal ones, and which remain free."""
-        segments, nodal, rows = self.segments, self.shapes.nodal_size, self.rows[:, :, self.held]
+        segments = self.segments
+        nodal = self.shapes.nodal_size
+        rows = self.rows[:, :, self.held]
         count, interior = len(rows), self.shapes.size - nodal
         sheared = [VY, VZ] + [TSV] * (TW in segments.energy.flexible)
         sheared = [row for row in sheared if row in segments.energy.flexible]

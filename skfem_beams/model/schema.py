@@ -167,7 +167,8 @@ class Load(Attached):
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        point, spread = self.given(*_POINT_LOADS), self.given(*_LINE_LOADS, *_STRAINS)
+        point = self.given(*_POINT_LOADS)
+        spread = self.given(*_LINE_LOADS, *_STRAINS)
         if self.spin is not None:
             for key in sorted(self.model_fields_set - {"spin", "case"}):
                 raise InputError(f"spin turns the whole model and takes only case, not {key}")

@@ -142,5 +142,6 @@ class Solver:
                 motion = self.basis @ direction
                 if (energy := motion @ (self.stiffness @ motion)) > 0:
                     amount = (direction @ residual) / energy
-                    unknowns, state = unknowns + amount * direction, state + amount * motion
+                    unknowns = unknowns + amount * direction
+                    state = state + amount * motion
             yield unknowns, state

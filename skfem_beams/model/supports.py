@@ -77,7 +77,8 @@ class Supports:
                 for member in () if support.node else self.frame.chosen(support.member):
                     rails[member] += self._rails(member, support)
         numbers = {own: number for number, own in enumerate(dict.fromkeys([(), *rails]))}
-        self.rails, self.rails_of = list(numbers), np.array([numbers[own] for own in rails], int)
+        self.rails = list(numbers)
+        self.rails_of = np.array([numbers[own] for own in rails], int)
 
         self.ties = Ties.listed(self._ties)
         joints = np.arange(len(self.frame.points))

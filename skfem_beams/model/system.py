@@ -38,7 +38,9 @@ class System:
         enrichment: Array,
     ) -> None:
         """`division` is `coarse` or a refinement of it; `enrichment` is by member."""
-        self.cases, self.supports, self.frame = cases, cases.supports, cases.frame
+        self.cases = cases
+        self.supports = cases.supports
+        self.frame = cases.frame
         self.coarse, self.division, self.element = coarse, division, element
         self.batches = list(make_batches(self.supports, division, element, enrichment))
         first = sum(batch.rows.size for batch in self.batches)
@@ -63,7 +65,8 @@ class System:
     @cached_property
     def stretch(self) -> Any:
         """From the state to the motion of each tie."""
-        numbers, rows = np.arange(len(self.held))[:, None], self.place_rows[self.ties.place]
+        numbers = np.arange(len(self.held))[:, None]
+        rows = self.place_rows[self.ties.place]
         return scattered(self.ties.row[:, None], numbers, rows, (len(numbers), self.size))
 
     @cached_property
@@ -126,7 +129,8 @@ class System:
         frame, division = self.frame, self.division
         units = np.repeat([1, frame.size / 100, 0], [3, 3, 1])
         amounts = np.abs(state[self.place_rows]) * units
-        joints, stations = amounts[: len(frame.points)], amounts[len(self.cases.hubs) :]
+        joints = amounts[: len(frame.points)]
+        stations = amounts[len(self.cases.hubs) :]
         stations[frame.truss[division.station_member]] = 0
         if joints.max() > 1e-6 * stations.max(initial=0):
             joint, unknown = np.unravel_index(joints.argmax(), joints.shape)

@@ -79,22 +79,27 @@ class Unknowns:
         following = sparse.csr_array(shape)
         for batch in self.batches:
             if (side := division.short[batch.elements]).any():
-                transfer, first = _transfer(batch, side), division.first[batch.elements[side != 0]]
+                transfer = _transfer(batch, side)
+                first = division.first[batch.elements[side != 0]]
                 ahead, width = side[side != 0] > 0, transfer.shape[-1]
                 transfer[~ahead] = np.linalg.inv(transfer[~ahead])
                 led, leading = _seven(first + ahead), _seven(first + ~ahead)
                 following += scattered(transfer, led[:, :width], leading[:, :width], shape)
         while following.nnz:
-            stations, following = stations + following @ stations, following @ following
+            stations = stations + following @ stations
+            following = following @ following
         return stations
 
     def _natural(
         self, batch: Batch, stations: sparse.csr_array, own: sparse.csr_array, interior: Array
     ) -> sparse.csr_array:
         division, size = self.division, batch.shapes.nodal_size
-        rows, first = batch.rows - batch.rows[0, 0], division.first[batch.elements]
-        shape, ends = (rows.size, stations.shape[0]), 7 * first[:, None] + np.arange(14)
-        nodal, side = batch.shapes.nodal[batch.kind], division.short[batch.elements]
+        rows = batch.rows - batch.rows[0, 0]
+        first = division.first[batch.elements]
+        shape = (rows.size, stations.shape[0])
+        ends = 7 * first[:, None] + np.arange(14)
+        nodal = batch.shapes.nodal[batch.kind]
+        side = division.short[batch.elements]
         nodal[side != 0, size // 2 :] = 0
         natural = scattered(nodal, rows[:, :size], ends, shape) @ stations
         if side.any():
@@ -107,7 +112,8 @@ class Unknowns:
             return natural + self._selection(
                 np.pad(interior, ((0, 0), (size, 0)), constant_values=-1)
             )
-        following, remaining = batch.restraint.following, batch.restraint.remaining
+        following = batch.restraint.following
+        remaining = batch.restraint.remaining
         follows = scattered(following[batch.kind], rows[:, size:], rows[:, :size], (rows.size,) * 2)
         free = scattered(remaining[batch.kind], rows[:, size:], interior, natural.shape)
         return natural + follows @ natural + free

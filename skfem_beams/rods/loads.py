@@ -29,10 +29,8 @@ class Table(NamedTuple):
 
     @classmethod
     def of(cls, layout: Places, loading: Loading) -> "Table":
-        matrix, constant = (
-            np.zeros((len(layout.points), 13, 13)),
-            np.zeros((len(layout.points), 13)),
-        )
+        matrix = np.zeros((len(layout.points), 13, 13))
+        constant = np.zeros((len(layout.points), 13))
         if not loading.acts:
             return cls(matrix, constant, constant[:, :3])
         total, levers = _on_places(layout, loading)
@@ -65,7 +63,8 @@ class Loads:
     """Those of `fixed`, plus the load factor times those of `scaled`."""
 
     def __init__(self, layout: Places, fixed: Loading, scaled: Loading) -> None:
-        self.layout, self.tables = layout, [Table.of(layout, own) for own in (fixed, scaled)]
+        self.layout = layout
+        self.tables = [Table.of(layout, own) for own in (fixed, scaled)]
         turns = np.zeros(len(layout.points), bool)
         for table in self.tables:
             turns |= table.matrix.any(axis=(1, 2)) | table.constant[:, _R].any(axis=1)
@@ -144,7 +143,8 @@ def _moments_of_mass(masses: Array) -> Array:
 
 def _on_places(layout: Places, loading: Loading) -> tuple[Array, Array]:
     """Loads (place, 7) and their levers, in global axes."""
-    loads, levers = np.zeros((len(layout.points), 7)), np.zeros((len(layout.points), 3, 3))
+    loads = np.zeros((len(layout.points), 7))
+    levers = np.zeros((len(layout.points), 3, 3))
     axes = layout.axes[: len(loading.point)]
     loads[: len(axes)] = apply(turning(axes), loading.point)
     levers[: len(axes)] = axes @ loading.point_levers @ axes.mT

@@ -36,7 +36,8 @@ class Pattern:
             self._rows = (entries[: self._count] % size).astype(np.int32)
 
     def summed(self, blocks: Sequence[Block]) -> Any:
-        values, shape = np.concatenate([own[0] for own in blocks], axis=None), (self.size,) * 2
+        values = np.concatenate([own[0] for own in blocks], axis=None)
+        shape = (self.size,) * 2
         entries = np.bincount(self._slots, values, self._count)[: self._count]
         if self.size <= _MAX_DENSE:
             return entries.reshape(shape, order="F")
@@ -65,7 +66,9 @@ class SparseFactor:
     """The same, with its unknowns eliminated in this `order`."""
 
     def __init__(self, matrix: Any, scale: Array, order: Array) -> None:
-        self._order, self._rank, matrix = order, np.argsort(order), matrix[:, order]
+        self._order = order
+        self._rank = np.argsort(order)
+        matrix = matrix[:, order]
         matrix.data *= scale[matrix.indices] * np.repeat(scale[order], np.diff(matrix.indptr))
         matrix = sparse.csc_array(
             (matrix.data, self._rank[matrix.indices], matrix.indptr), matrix.shape

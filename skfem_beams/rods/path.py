@@ -67,7 +67,8 @@ def motion_gauge(structure: Structure, joint: int, unknown: int) -> Gauge:
             gradient[number] = 1
             return state.numbers[number] - structure.start.numbers[number], gradient
         rotation = rotations_of(structure, state, near)[joint]
-        angle, cross = max(float(np.linalg.norm(rotation)), 1e-3), skew(rotation)
+        angle = max(float(np.linalg.norm(rotation)), 1e-3)
+        cross = skew(rotation)
         excess = np.clip(1 - angle / 2 / np.tan(angle / 2), -1e3, 1e3) / angle**2
         gradient[numbers[3:6]] = (np.eye(3) - cross / 2 + excess * cross @ cross)[unknown - 3]
         gradient[NOTHING] = 0
@@ -94,12 +95,14 @@ class Path:
 
     def leap(self, gauge: Gauge, target: float) -> None:
         """Begin with a frame that only its loads make stiff, from a guessed tension."""
-        start, rotations = self.structure.start, np.zeros_like(self.structure.layout.points)
+        start = self.structure.start
+        rotations = np.zeros_like(self.structure.layout.points)
         self.points.append(Point(start, rotations, 0 * start.numbers, 0, 0.0))
         taut = start.numbers.copy()
         for members in self.structure.members:
             taut[members.forces[..., N]] = 1e-3 / members.compliance[..., N, N]
-        state, (value, gradient) = State(taut, start.quaternions), gauge(start, rotations)
+        state = State(taut, start.quaternions)
+        value, gradient = gauge(start, rotations)
         try:
             step, rate = Tangent(self.structure, state).steps
             step += rate * (target - value - gradient @ step) / (gradient @ rate)
@@ -196,7 +199,8 @@ class Path:
 
         here, normal = self.points[-1], heading * metric**2
         length = normal @ (there.state.numbers - here.state.numbers)
-        tried, order = {0.0: here, 1.0: there}, abs(there.unstable - here.unstable)
+        tried = {0.0: here, 1.0: there}
+        order = abs(there.unstable - here.unstable)
         reference = max(here.logarithm, there.logarithm)
 
         def determinant(share: float) -> float:
@@ -224,7 +228,8 @@ class Path:
         structure, sizes = self.structure, list[float]()
         self.iterations.append(sizes)
         for _ in range(20 * _ITERATIONS if leaping else _ITERATIONS):
-            tangent, (value, gradient) = Tangent(structure, state), gauge(state, near)
+            tangent = Tangent(structure, state)
+            value, gradient = gauge(state, near)
             try:
                 step, rate = tangent.steps
             except Singular:

@@ -54,7 +54,9 @@ class Chain:
     """The elements of a batch, each a row of places with one Gauss point fewer between them."""
 
     def __init__(self, system: System, batch: Batch, first_place: int) -> None:
-        frame, division, elements = system.frame, system.division, batch.elements
+        frame = system.frame
+        division = system.division
+        elements = batch.elements
         self.batch, self.member = batch, division.member[elements]
         self.is_bar = bool(frame.truss[self.member[0]])
         degree = 1 if self.is_bar else batch.enrichment + _MORE_DEGREES
@@ -93,14 +95,17 @@ class Places:
     """The hubs and the stations of a system, the inner nodes of its elements, and the ground."""
 
     def __init__(self, system: System) -> None:
-        frame, division, hubs = system.frame, system.division, system.cases.hubs
+        frame = system.frame
+        division = system.division
+        hubs = system.cases.hubs
         self.system, self.count, total = system, 0, len(system.place_rows)
         self.chains: list[Chain] = []
         for batch in system.batches:
             self.chains.append(Chain(system, batch, total))
             total += self.chains[-1].inner.size
 
-        self.points, self.axes = np.zeros((total + 1, 3)), np.tile(np.eye(3), (total + 1, 1, 1))
+        self.points = np.zeros((total + 1, 3))
+        self.axes = np.tile(np.eye(3), (total + 1, 1, 1))
         self.points[: len(hubs)] = frame.points[hubs.joint]
         own = np.ones((total + 1, 7), bool)
         for chain in self.chains:
@@ -136,7 +141,8 @@ class Places:
     @cached_property
     def masses(self) -> Array:
         """(place, 7, 7) lumped, in the global axes of the unloaded frame."""
-        masses, at_joints = np.zeros((len(self.points), 7, 7)), self.system.supports.masses
+        masses = np.zeros((len(self.points), 7, 7))
+        at_joints = self.system.supports.masses
         masses[: len(at_joints)] = at_joints
         for chain in self.chains:
             axes = turning(chain.linear_axes)

@@ -24,13 +24,17 @@ class Poses:
         self._numbers = unknowns[..., [0, 1, 2, 3, 3, 3, 3, 6]]
 
     def at(self, state: State) -> Jet:
-        (parts, width), quaternions = self.columns.shape, state.quaternions[self.places]
+        parts, width = self.columns.shape
+        quaternions = state.quaternions[self.places]
         plain, turning, diagonal = _entries(self.places.shape[1])
-        value, slope = state.numbers[self._numbers], plain[None].repeat(parts, axis=0)
-        value[..., 3:7], slope[:, turning] = quaternions, (quaternions @ _RATES).reshape(parts, -1)
+        value = state.numbers[self._numbers]
+        slope = plain[None].repeat(parts, axis=0)
+        value[..., 3:7] = quaternions
+        slope[:, turning] = (quaternions @ _RATES).reshape(parts, -1)
 
         def bend(weights: Array) -> Array:
-            matrix, weights = np.zeros((parts, width**2)), weights.reshape(value.shape)
+            matrix = np.zeros((parts, width**2))
+            weights = weights.reshape(value.shape)
             matrix[:, diagonal] = np.vecdot(weights[..., 3:7], quaternions)[..., None] / -4
             return matrix.reshape(parts, width, width)
 

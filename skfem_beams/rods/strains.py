@@ -22,7 +22,11 @@ from .quaternions import RELATIVE, TURN
 QUARTIC = 8
 """The strain after those of the linear theory: ½ twist², which stretches the outer fibres."""
 # The fields at a Gauss point: u′, q, q′, warp′, warp, and the number one.
-_SLOPE, _Q, _Q_RATE, _WARPING, _ONE = slice(3), slice(3, 7), slice(7, 11), slice(11, 13), 13
+_SLOPE = slice(3)
+_Q = slice(3, 7)
+_Q_RATE = slice(7, 11)
+_WARPING = slice(11, 13)
+_ONE = 13
 # What is rigid gets these shares of its slack, in the tangent alone: the first lets holds repeat
 # one another, and the second lets the forces be eliminated to count unstable modes.
 _GIVE, _GIVE_TO_COUNT = 1e-10, 1e-7
@@ -93,8 +97,11 @@ class Members(Strains):
 
     def __init__(self, layout: Places, chain: Chain, fixed: Loading, scaled: Loading) -> None:
         super().__init__(layout, chain.places)
-        batch, energy, frame = chain.batch, chain.batch.energy, layout.system.frame
-        self.chain, self.weights = chain, chain.length[:, None] * chain.gauss.weights
+        batch = chain.batch
+        energy = chain.batch.energy
+        frame = layout.system.frame
+        self.chain = chain
+        self.weights = chain.length[:, None] * chain.gauss.weights
 
         quartic = self._sampled(energy.quartic)
         rows = np.zeros((*quartic.shape, 9), bool)

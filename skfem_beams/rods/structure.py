@@ -92,7 +92,8 @@ class Structure:
         count, rank = self.layout.motion_count, np.full(self.size + 2, np.nan)
         graph = sparse.eye_array(count)
         for part in self.parts:
-            each, ones = np.arange(len(part.columns))[:, None], np.ones_like(part.columns, float)
+            each = np.arange(len(part.columns))[:, None]
+            ones = np.ones_like(part.columns, float)
             links = scattered(ones[:, None], each, part.columns, (len(each), count))
             graph += links.T @ links
         rank[:count] = symmetric_lu(graph).perm_c

@@ -15,7 +15,8 @@ class Tangent:
 
     def __init__(self, structure: Structure, state: State) -> None:
         self.structure, loads = structure, structure.loads
-        self.residual, self.by_factor = -loads.dead(state.factor), -loads.dead_rate
+        self.residual = -loads.dead(state.factor)
+        self.by_factor = -loads.dead_rate
         self._geometric: list[Block] = []
         self.strains = [part.elastic(state) for part in structure.parts]
         blocks: list[Block] = []
@@ -25,7 +26,8 @@ class Tangent:
             self._add(part.columns, strain.work(weighted), strain.bend(weighted))
             unmatched = strain.value - np.matvec(part.compliance, forces).reshape(rows.shape)
             slope = weights[..., None] * strain.slope
-            self.residual[rows], self.by_factor[rows] = weights * unmatched, slope[..., -1]
+            self.residual[rows] = weights * unmatched
+            self.by_factor[rows] = slope[..., -1]
             blocks += [(slope, rows, part.columns), (slope.mT, part.columns, rows), part.yielding]
         if loads.turning.places.size:
             self._add(loads.turning.columns, *loads.resistance(state))

@@ -55,7 +55,8 @@ class Ties(Strains):
         moving = (layout.unknowns[table.place] >= 0) | table.arm.any(axis=1, keepdims=True)
         kept = (table.stiffness > 0) & (np.abs(table.direction * moving).max(axis=1) > 1e-9)
         self.table = table = _Table(*(part[kept] for part in table))
-        self._hinged, self._armed = (table.base != GROUND).any(), table.arm.any()
+        self._hinged = (table.base != GROUND).any()
+        self._armed = table.arm.any()
         places = [table.base, table.place] if self._hinged else [table.place]
         super().__init__(layout, np.column_stack(places))
         self.weights = np.ones((len(table.place), 1))
@@ -118,8 +119,10 @@ class Ties(Strains):
         """(tie, 3) the fixed and the scaled rotation vector, for each hold on a rotation."""
         if not given[:, holding].any():
             return None
-        place, axis = self.table.place, self.table.direction[:, 3:6] * holding[:, None]
-        held, wanted = np.zeros((place.max() + 1, 3, 3)), np.zeros((place.max() + 1, 3, 2))
+        place = self.table.place
+        axis = self.table.direction[:, 3:6] * holding[:, None]
+        held = np.zeros((place.max() + 1, 3, 3))
+        wanted = np.zeros((place.max() + 1, 3, 2))
         np.add.at(held, place, outer(axis, axis))
         np.add.at(wanted, place, outer(axis, given.T))
         turns = (np.linalg.pinv(held, 1e-12) @ wanted)[place] * holding[:, None, None]
@@ -146,7 +149,8 @@ def _turned(state: State, fixed: Array, rate: Array, like: Jet) -> Jet:
 
 
 def _grounded(ties: LinearTies, joints: Array | int, reaction: Array | float) -> _Table:
-    ones, direction = np.ones((len(ties.place), 2), int), apply(rigid_link(-ties.arm).mT, ties.row)
+    ones = np.ones((len(ties.place), 2), int)
+    direction = apply(rigid_link(-ties.arm).mT, ties.row)
     base = GROUND * ones[:, 0]
     return _Table(
         base, ties.place, direction, ties.arm, ties.stiffness, reaction * ones, joints * ones
@@ -179,7 +183,8 @@ def _rails(layout: Places, chain: Chain) -> Iterator[_Table]:
     if not rails:
         return
     nodes, shares = chain.nodes, chain.shares(chain.nodes.points)
-    laid, axes = lay_rails(frame, rails, chain.member, shares), layout.axes[chain.places]
+    laid = lay_rails(frame, rails, chain.member, shares)
+    axes = layout.axes[chain.places]
 
     # A hold concentrates at a member's end what it takes there beyond its force per length.
     inner = np.polynomial.legendre.legvander(2 * nodes.points - 1, len(nodes.points) - 3)

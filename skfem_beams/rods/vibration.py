@@ -27,7 +27,8 @@ def exponents(structure: Structure, state: State, count: int) -> Array:
         structure.matrix("places", structure.size, [(blocks, layout.unknowns, layout.unknowns)])
         for blocks in (masses, coriolis(masses, spin))
     )
-    size, measures = layout.motion_count, structure.measures[: layout.motion_count, None]
+    size = layout.motion_count
+    measures = structure.measures[: layout.motion_count, None]
     M, G = M[:, :size], G[:, :size]
 
     def displaced(load: Array) -> Array:
@@ -45,7 +46,8 @@ def exponents(structure: Structure, state: State, count: int) -> Array:
         inverses = inverses[np.abs(inverses) > 1e-6 * np.abs(inverses).max()]
         roots = 1 / inverses[np.argsort(-np.abs(inverses))]
         swinging = np.abs(roots.imag) > 1e-7 * np.abs(roots)
-        before, found = found, roots[np.where(swinging, roots.imag, roots.real) > 0][:count]
+        before = found
+        found = roots[np.where(swinging, roots.imag, roots.real) > 0][:count]
         if len(before) == len(found) and np.allclose(abs(before), abs(found), rtol=1e-10, atol=0):
             break
         block = image

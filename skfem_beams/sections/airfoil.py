@@ -18,7 +18,8 @@ from .drawing import Region, simple_polygon
 def airfoil_regions(
     outline: Any, chord: float, skin: Any, webs: Any, pitch_axis: float
 ) -> list[Region]:
-    chord, pitch_axis = positive("chord", chord), finite("pitch_axis", pitch_axis)
+    chord = positive("chord", chord)
+    pitch_axis = finite("pitch_axis", pitch_axis)
     shares = (
         naca(outline) if isinstance(outline, str) else finite_array("outline", outline, (None, 2))
     )
@@ -76,7 +77,9 @@ def naca(name: str) -> Array:
         or match[3] == "00"
     ):
         raise InputError(f'the outline must be points, or a name such as "naca2412", not {name!r}')
-    camber, crest, thickness = int(match[1]) / 100, int(match[2]) / 10 or 0.5, int(match[3]) / 100
+    camber = int(match[1]) / 100
+    crest = int(match[2]) / 10 or 0.5
+    thickness = int(match[3]) / 100
     x = (1 - np.cos(np.linspace(0, np.pi, 41))) / 2
     half = (
         5 * thickness * (0.2969 * np.sqrt(x) + np.polyval([-0.1036, 0.2843, -0.3516, -0.126, 0], x))

@@ -51,7 +51,8 @@ class Cells:
         cls, points: Array, blocks: Iterable[CellBlock], materials: Iterable[Any]
     ) -> "Cells":
         """Cells may run either way round, but none may be folded or lie over its neighbour."""
-        points, blocks = finite_array("the mesh's points", points, (None, 2)), list(blocks)
+        points = finite_array("the mesh's points", points, (None, 2))
+        blocks = list(blocks)
         if not sum(len(block.nodes) for block in blocks):
             raise InputError("the mesh has no triangles or quadrilaterals")
         tables = [np.full((len(block.nodes), 9), -1) for block in blocks]
@@ -94,7 +95,8 @@ class Cells:
     @cached_property
     def halves(self) -> tuple[Array, Array]:
         """For each of `triangles`: its cell, and which half of it that is, or 2 for the whole."""
-        quads, whole = np.flatnonzero(self.four_sided), np.flatnonzero(~self.four_sided)
+        quads = np.flatnonzero(self.four_sided)
+        whole = np.flatnonzero(~self.four_sided)
         return np.concatenate([whole, quads, quads]), np.repeat(
             [2, 0, 1], [len(whole), *[len(quads)] * 2]
         )
@@ -103,7 +105,8 @@ class Cells:
     def triangles(self) -> Triangles:
         cell, half = self.halves
         slots = np.vstack([_HALVES, _SLOTS[6]])[half]
-        corners, nodes = self.corners[cell[:, None], slots[:, :3]], self.nodes[cell[:, None], slots]
+        corners = self.corners[cell[:, None], slots[:, :3]]
+        nodes = self.nodes[cell[:, None], slots]
         return Triangles(self.origin, corners, nodes, self.labels[cell], self.materials)
 
     def in_cells(self, triangle: Array, reference: Array) -> tuple[Array, Array]:

@@ -68,10 +68,8 @@ def uniform_moduli(source: Source) -> tuple[float, float] | None:
 
 def _rigidities(law: Law) -> Constants:
     plain = law.unrestrained or law
-    normal, flexibility = (
-        plain.normal_stiffness,
-        np.append(np.diag(plain.compliance)[:6], np.diag(law.compliance)[6:]),
-    )
+    normal = plain.normal_stiffness
+    flexibility = np.append(np.diag(plain.compliance)[:6], np.diag(law.compliance)[6:])
     EA, EIy, EIz, EIyz = *np.diag(normal), 0.0 - normal[1, 2]
     mean, deviation = (EIy + EIz) / 2, np.hypot((EIy - EIz) / 2, EIyz)
     angle = np.arctan2(0.0 - 2 * EIyz, EIy - EIz) / 2 if deviation > 1e-7 * mean else 0.0
@@ -112,7 +110,8 @@ def _centres(law: Law) -> Constants:
 
 def _matrices(law: Law) -> Constants:
     shift = centring(-law.centroid, -law.centroid - law.shear_centre)[:6, :6]
-    classical, back = np.ix_([N, TSV, MY, MZ], [N, TSV, MY, MZ]), 2 * np.eye(6) - shift
+    classical = np.ix_([N, TSV, MY, MZ], [N, TSV, MY, MZ])
+    back = 2 * np.eye(6) - shift
     found = {
         "timoshenko_compliance": shift @ law.compliance[:6, :6] @ shift.T,
         "classical_stiffness": back[classical].T

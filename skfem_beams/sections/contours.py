@@ -117,10 +117,8 @@ def _nested(
     shapes = np.array(sorted(polygons, key=lambda polygon: -polygon.area), object)
     outer, inner = shapely.STRtree(shapes).query(shapes)
     outer, inner = outer[outer < inner], inner[outer < inner]
-    shared, areas = (
-        shapely.area(shapely.intersection(shapes[outer], shapes[inner])),
-        shapely.area(shapes),
-    )
+    shared = shapely.area(shapely.intersection(shapes[outer], shapes[inner]))
+    areas = shapely.area(shapes)
     repeated = np.isin(np.arange(len(shapes)), inner[shared > (1 - 1e-6) * areas[outer]])
     within = (shared > (1 - 1e-6) * areas[inner]) & ~repeated[outer] & ~repeated[inner]
     outer, inner = outer[within], inner[within]

@@ -108,7 +108,8 @@ def with_arcs(corners: Array, bulges: Array) -> Array:
 
 def rounded(corners: Sequence[tuple[float, float, float]]) -> Array:
     """A closed outline of square corners (y, z, radius), each rounded to its radius."""
-    points, radii = np.array(corners, float)[:, :2], np.array(corners, float)[:, 2]
+    points = np.array(corners, float)[:, :2]
+    radii = np.array(corners, float)[:, 2]
     sides = np.roll(points, -1, 0) - points
     lengths = np.hypot(*sides.T)
     if (radii + np.roll(radii, -1) > lengths * (1 + 1e-9)).any():

@@ -132,7 +132,8 @@ def _of_walls(
         finite_array("walls", ends, (None, 2)),
         straight=True,
     )
-    at, half = points @ [1, 1j], np.array([layups[own][1].thickness / 2 for own in wall])
+    at = points @ [1, 1j]
+    half = np.array([layups[own][1].thickness / 2 for own in wall])
     tangent = np.sign(np.diff(at[pieces])[:, 0])
 
     # Going round each joint, the left face of one wall meets the right face of the next.

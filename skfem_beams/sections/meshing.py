@@ -85,7 +85,8 @@ def triangulate(layout: Layout, mesh_size: float | None, rtol: float | None) -> 
 
     Without an `rtol`, curves and thick parts get the fewest cells that show their shape.
     """
-    area, perimeter = sum(shapely.area(layout.faces)), sum(shapely.length(layout.lines))
+    area = sum(shapely.area(layout.faces))
+    perimeter = sum(shapely.length(layout.lines))
     largest = area / (_CELLS_AT_LEAST if rtol else 16)
     if mesh_size is not None:
         largest = np.sqrt(3) / 4 * (mesh_size / layout.scale) ** 2
@@ -192,7 +193,8 @@ def _delaunay(
 
 def _read(mesher: cdt.Triangulation, layout: Layout) -> tuple[Array, Array, Array, Array]:
     table, cells = mesher.vertices_array(), mesher.triangles_array()
-    vertices, corners = table["x"] + 1j * table["y"], cells["vertices"].astype(int)
+    vertices = table["x"] + 1j * table["y"]
+    corners = cells["vertices"].astype(int)
     pieces = np.array([(edge.v1, edge.v2) for edge in mesher.fixed_edges_iter()])
 
     # A chord cuts its curve short, so the cells between the chords vote on their material.

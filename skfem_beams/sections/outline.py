@@ -22,7 +22,8 @@ def plastic_bending(geometry: shapely.Geometry, across: int) -> tuple[float, flo
     """
     start, end = _sides(geometry)
     turn = 1 if across == 0 else -1
-    ends, widths = np.array([start[:, across], end[:, across]]), (end - start)[:, 1 - across]
+    ends = np.array([start[:, across], end[:, across]])
+    widths = (end - start)[:, 1 - across]
     rise = ends[1] - ends[0]
     level_side = np.abs(rise) < 1e-7 * np.ptp(ends)
 

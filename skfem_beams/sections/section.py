@@ -167,10 +167,8 @@ class Section:
 
     def __sub__(self, other: "Section") -> "Section":
         """This drawing with the material of `other` cut out of it."""
-        own, cut = (
-            self._drawing(),
-            tuple(region.material_area for region in other._drawing().regions),
-        )
+        own = self._drawing()
+        cut = tuple(region.material_area for region in other._drawing().regions)
         regions = tuple(replace(region, holes=region.holes + cut) for region in own.regions)
         return Section(replace(own, regions=regions))
 

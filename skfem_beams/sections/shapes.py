@@ -207,7 +207,8 @@ def _folded(
     points = np.array(midline) @ [1, 1j]
     along = np.diff(points) / np.abs(np.diff(points))
     before, after = np.append(0, along), np.append(along, 0)
-    offset, turn = 0.5j * t * (before + after), (before.conj() * after).imag
+    offset = 0.5j * t * (before + after)
+    turn = (before.conj() * after).imag
     corners: _Corners = []
     for side in (1, -1):
         radii = np.abs(turn) * np.where(side * turn > 0, r, r + t) * (r > 0)

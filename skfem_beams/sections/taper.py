@@ -42,7 +42,9 @@ class Blend(Source):
         raise mismatch("kind")
 
     def _blended(self, start: Law, end: Law, count: int) -> Law:
-        rows, stiffness, mass = list(range(count)), np.zeros((8, 8)), np.zeros((7, 7))
+        rows = list(range(count))
+        stiffness = np.zeros((8, 8))
+        mass = np.zeros((7, 7))
         laws = (start, 1 - self.share), (end, self.share)
         for law, weight in laws:
             shift = centring(law.centroid, law.centroid + law.shear_centre)
@@ -108,8 +110,10 @@ class Taper:
         added stretch that those do not describe."""
         if share not in self._products:
             self._products[share] = self._strain_products(share)
-        products, weights = self._products[share], np.array([0, 1 / length, *-axis_slope])
-        prism, coupling = products[0, :, 0], np.einsum("ibj,b->ij", products[0], weights)
+        products = self._products[share]
+        weights = np.array([0, 1 / length, *-axis_slope])
+        prism = products[0, :, 0]
+        coupling = np.einsum("ibj,b->ij", products[0], weights)
         added = inverse_on(prism, np.flatnonzero(np.diag(prism))) @ coupling
         return added, np.einsum("a,aibj,b->ij", weights, products, weights) - coupling.T @ added
 
@@ -135,7 +139,8 @@ class Taper:
         stiffness = definite_inverse(here.flexibility)
         slip[:, SHEAR[: len(stiffness)]] -= np.einsum("fg,ficq->igcq", stiffness, here.shearing)
 
-        prism, change = np.zeros((8, *y.shape)), np.einsum("icq,iscq->scq", motion, slip)
+        prism = np.zeros((8, *y.shape))
+        change = np.einsum("icq,iscq->scq", motion, slip)
         modes = here.normal_modes(here.points, here.omega)
         prism[NORMAL[: len(modes)]] = modes
         if here.warps:

@@ -100,7 +100,8 @@ class Triangles:
         for i, dofs in enumerate(basis.element_dofs):
             value, slope = basis.elem.lbasis(reference.T, i)
             weights = functions[:, dofs[cells]] * basis.elem.orient(basis.mapping, i, cells)
-            values, slopes = values + weights * value, slopes + weights[:, None] * slope
+            values = values + weights * value
+            slopes = slopes + weights[:, None] * slope
         inverse = np.linalg.inv(self._tangents(cells, reference))
         return values, np.einsum("pji,fjp->fip", inverse, slopes)
 
@@ -137,7 +138,8 @@ class Triangles:
         keys = np.sort(ends, axis=1).astype(np.int64) @ [ends.max() + 1, 1]
         order = np.argsort(keys)
         shared = np.flatnonzero(np.diff(keys[order]) == 0)
-        first, second = slots[order[shared]].ravel(), slots[order[shared + 1]].ravel()
+        first = slots[order[shared]].ravel()
+        second = slots[order[shared + 1]].ravel()
         vertex = components(3 * len(self), first, second)
         slot = np.unique(vertex, return_index=True)[1]
         _, once, count = np.unique(self.corners.flat[slot], return_index=True, return_counts=True)

@@ -165,7 +165,9 @@ class Warping:
         return np.array([np.ones_like(y), z, -y, omega][: 3 + self.warps])
 
     def law(self) -> Law:
-        integral, (E, _, rho, alpha), p = self.domain.integral, self.domain.moduli, self.p
+        integral = self.domain.integral
+        E, _, rho, alpha = self.domain.moduli
+        p = self.p
         modes = self.normal_modes(self.points, self.omega)
         normal = NORMAL[: len(modes)]
         compliance = np.zeros((8, 8))
@@ -209,7 +211,10 @@ class Warping:
 
     def _place_pole(self, potential: Array, part: Array) -> None:
         """Move the pole to where ω does no work on stretch or bending (Trefftz's shear centre)."""
-        domain, (E, G, _, _), r, p = self.domain, self.domain.moduli, self.points, self.p
+        domain = self.domain
+        E, G, _, _ = self.domain.moduli
+        r = self.points
+        p = self.p
         values, gradient = domain.at_points(potential)
         linear = np.array([f - self._means(f, E * p)[self._part, None] for f in r / p])
         tilt = np.linalg.solve(

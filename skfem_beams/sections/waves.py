@@ -77,8 +77,10 @@ class Waves:
         self.size = float(np.ptp(cells.triangles.nodes, axis=(0, 1)).max())
 
         # The stiffness is quadratic in k, and its odd part is the imaginary one.
-        count, phase = self.space.size, sparse.diags_array(np.tile(_PHASE, self.space.size))
-        still, moving = self.body.matrix(count), self.body.matrix(count, 1j / self.size)
+        count = self.space.size
+        phase = sparse.diags_array(np.tile(_PHASE, self.space.size))
+        still = self.body.matrix(count)
+        moving = self.body.matrix(count, 1j / self.size)
         parts = [still, 1j * self.size * moving.imag, self.size**2 * (moving.real - still)]
         parts = [(phase.conj() @ part @ phase).tocsr() for part in parts]
         real = all(abs(part.imag).max() <= 1e-12 * abs(part).max() for part in parts)

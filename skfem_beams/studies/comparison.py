@@ -66,7 +66,8 @@ def compare(
     )
     if not listed or any(own.get("type") not in _COMPARED for own in listed):
         raise InputError(f"a comparison needs analyses of the types {', '.join(_COMPARED)}")
-    theories, elements = theories or [model.options.theory], elements or [model.options.element]
+    theories = theories or [model.options.theory]
+    elements = elements or [model.options.element]
     list(map(Theory.named, theories)), list(map(element_named, elements))  # before the long runs
     options = {"theory": model.options.theory, "element": "thin-walled", "rtol": 1e-9} | dict(
         reference or {}

@@ -182,7 +182,8 @@ class Tapered(Loft):
         return np.array([taper.section(share).point(at) for share in within])
 
     def _fit(self, number: int, low: float, high: float) -> list[_Piece]:
-        within, (start, end) = low + (high - low) * self._points, self.shares[number : number + 2]
+        within = low + (high - low) * self._points
+        start, end = self.shares[number : number + 2]
         axes = self._point(self.axis, number, within)
         laws = [self.section_of(number, share).law for share in within]
         energies = [
@@ -215,7 +216,8 @@ class Tapered(Loft):
 
     def _inclined(self, energy: Energy, number: int, within: Array, axes: Array) -> Array:
         """The stiffness with the strains that come of the section's slope to the axis."""
-        taper, length = self.tapers[number], self.length * np.diff(self.shares)[number]
+        taper = self.tapers[number]
+        length = self.length * np.diff(self.shares)[number]
 
         def slope(points: Array) -> Array:
             series = chebyshev.chebder(self._to_series @ (points - points[0]))
@@ -226,7 +228,8 @@ class Tapered(Loft):
             added, rest = map(np.array, zip(*found, strict=True))
         else:  # the bar stretches along its line of centroids, and twists about its shear centres
             added, rest = np.zeros((2, len(within), 8, 8))
-            lean, (y, z) = slope(energy.shear_centre), (energy.centroid - energy.shear_centre).T
+            lean = slope(energy.shear_centre)
+            y, z = (energy.centroid - energy.shear_centre).T
             added[:, N, [VY, VZ]], added[:, [MY, MZ], TSV] = slope(energy.centroid), -lean
             added[:, N, TSV] = y * lean[:, 1] - z * lean[:, 0]
         strains = np.eye(8) + added

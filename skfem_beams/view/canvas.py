@@ -93,10 +93,8 @@ class Canvas:
         return collection
 
     def _show_axes(self) -> None:
-        corner, place = (
-            np.array([14.0, 14.0]),
-            {"xycoords": "axes points", "textcoords": "axes points"},
-        )
+        corner = np.array([14.0, 14.0])
+        place = {"xycoords": "axes points", "textcoords": "axes points"}
         line = {"arrowstyle": "<-", "color": FAINT, "shrinkB": 0, "shrinkA": 0}
         for name, direction in zip("XYZ", self.plane, strict=True):
             if np.linalg.norm(direction) > 0.1:

@@ -34,11 +34,13 @@ def plot_signature(result: SignatureResult, show: str, ax: Any = None) -> Any:
     order = np.argsort(result.half_wavelengths)
     if not np.isfinite(getattr(result, show)).any():
         raise InputError(f"this signature has no {show}")
-    lengths, values = result.half_wavelengths[order], getattr(result, show)[order]
+    lengths = result.half_wavelengths[order]
+    values = getattr(result, show)[order]
     label = "buckling factor" if show == "factors" else "frequency"
     ax = curve_axes(ax, "signature curve", "half-wavelength", label, xscale="log", yscale="log")
     ax.plot(lengths, values, ".-", color=BLUE)
-    low, high = values[np.isfinite(values)].min(), values[np.isfinite(values)].max()
+    low = values[np.isfinite(values)].min()
+    high = values[np.isfinite(values)].max()
     ax.set_ylim(top=1.1 * high * (high / low) ** 0.45)  # room for the sections
     minima = 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] < values[2:]))
     shown = sorted({*minima[:3], len(values) - 1, *([] if len(minima) > 1 else [len(values) // 2])})

@@ -25,7 +25,8 @@ _MAX_LABELS = 30
 
 def plot_model(model: Model, case: Case, **options: Any) -> Any:
     system, frame = next(model.systems()), model.frame
-    loading, division = Loading(system, model.cases.factors(case)), system.division
+    loading = Loading(system, model.cases.factors(case))
+    division = system.division
     axes, stations = frame.lines.at(division.station_member, division.station_share)
     hubs = model.cases.hubs.joint
     places = np.vstack([frame.points[hubs], stations])
@@ -137,7 +138,9 @@ def _diagram(
     side = {"Vy": [0, 1, 0], "Mz": [0, -1, 0]}.get(
         name, [0, 1, 0] if frame.plane == "xy" else [0, 0, 1]
     )
-    bases, offsets, values = [], [], [record[name] for _, record in records]
+    bases = []
+    offsets = []
+    values = [record[name] for _, record in records]
     for member, record in records:
         axes, points = frame.lines.at(np.array(member), record.x / frame.lines.length[member])
         bases.append(points)
@@ -176,7 +179,8 @@ def _line_loads(loading: Loading) -> tuple[Array, Array]:
     """Points, and the load at each. They are evenly spaced, however a member is divided."""
     frame, division = loading.system.frame, loading.system.division
     count = 120 if len(division.member) < 200 else 3
-    edges, within = np.arange(count + 1) / count, (np.arange(count) + 0.5) / count
+    edges = np.arange(count + 1) / count
+    within = (np.arange(count) + 0.5) / count
     arrows = np.maximum(np.round(20 * frame.lines.length / frame.size), 3)
     tips, vectors = [np.zeros((0, 3))], [np.zeros((0, 3))]
     for batch in loading.system.batches:
@@ -198,10 +202,8 @@ def _of_case(title: str, shape: Deformation) -> str:
 def _outlines(frame: Frame) -> Array:
     """(member, point, 3) from joint to joint, through any rigid offsets."""
     shares = np.linspace(0, 1, 33 if frame.lines.curvature.any() else 2)
-    axis, joints = (
-        frame.lines.at(np.arange(len(frame.names))[:, None], shares)[1],
-        frame.points[frame.ends],
-    )
+    axis = frame.lines.at(np.arange(len(frame.names))[:, None], shares)[1]
+    joints = frame.points[frame.ends]
     return np.concatenate([joints[:, :1], axis, joints[:, 1:]], axis=1)
 
 

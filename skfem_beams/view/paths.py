@@ -43,7 +43,8 @@ def plot_path(
 
 
 def plot_energy(result: NonlinearResult, ax: Any = None) -> Any:
-    path, ax = result.path, curve_axes(ax, "energy along the path", "load factor", "energy")
+    path = result.path
+    ax = curve_axes(ax, "energy along the path", "load factor", "energy")
     ax.plot(path.factor, path.strain_energy, ".-", color=BLUE, label="strain")
     if np.isfinite(path.complementary_energy).all():
         ax.plot(path.factor, path.complementary_energy, ".-", color=RED, label="complementary")

@@ -48,7 +48,8 @@ def _rim(sweep: Sweep) -> Array:
 
 
 def _straightened(sweep: Sweep, rim: Array) -> Array:
-    points, following = sweep.points[0, 0], np.arange(sweep.points.shape[2])
+    points = sweep.points[0, 0]
+    following = np.arange(sweep.points.shape[2])
     following[rim[:, 0]] = rim[:, 1]
     leaving = points[following] - points
     leaving /= np.linalg.norm(leaving, axis=1, keepdims=True).clip(1e-300)
@@ -62,10 +63,8 @@ def _straightened(sweep: Sweep, rim: Array) -> Array:
 
 def _faces(sweep: Sweep, rim: Array) -> Array:
     """(face, 4) point numbers, anticlockwise from outside; a triangle repeats its last corner."""
-    numbers, cells = (
-        np.arange(sweep.warping.size).reshape(sweep.warping.shape),
-        np.asarray(sweep.triangles),
-    )
+    numbers = np.arange(sweep.warping.size).reshape(sweep.warping.shape)
+    cells = np.asarray(sweep.triangles)
     sides = np.concatenate([numbers[:, :-1, rim], numbers[:, 1:, rim[:, ::-1]]], axis=-1)
     caps = numbers[:, 0, cells[:, [2, 1, 0, 0]]], numbers[:, -1, cells[:, [0, 1, 2, 2]]]
     return np.concatenate([part.reshape(-1, 4) for part in (sides, *caps)])

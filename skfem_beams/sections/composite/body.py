@@ -91,7 +91,8 @@ class Body:
             return np.concatenate([part.reshape(-1, *part.shape[2:]) for part in parts])
 
         self.cell = np.concatenate([np.repeat(s.cells, s.areas.shape[1]) for s in self.samples])
-        local, planes = flat("points"), None if cells.planes is None else flat("planes")
+        local = flat("points")
+        planes = None if cells.planes is None else flat("planes")
         self.y, self.z = (local + (cells.origin - axis)).T
         self.length = 1 - curvature[2] * self.y + curvature[1] * self.z
         """Of each fibre, per length of the axis."""

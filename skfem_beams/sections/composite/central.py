@@ -91,7 +91,8 @@ class Central:
     def _inverse(self, root: complex, loads: Array) -> Array:
         if root.imag < 0:
             return self._inverse(root.conjugate(), loads.conj()).conj()
-        flat, solution = loads.reshape(-1, loads.shape[-1])[self.free], np.zeros_like(loads)
+        flat = loads.reshape(-1, loads.shape[-1])[self.free]
+        solution = np.zeros_like(loads)
         factor = self._factor(root)
         found = factor.solve(flat.real if root == 0 else flat)
         if root == 0 and np.iscomplexobj(flat):
@@ -108,10 +109,8 @@ class Central:
         coupling, shapes = self._shapes.get(root, (np.zeros((size, 3, 0)),) * 2)
         if (known := shapes.shape[-1]) < modes.shape[-1]:
             more = body.work(of_modes[..., known:], size, root)
-            coupling, shapes = (
-                np.dstack([coupling, more]),
-                np.dstack([shapes, self._inverse(root, more)]),
-            )
+            coupling = np.dstack([coupling, more])
+            shapes = np.dstack([shapes, self._inverse(root, more)])
             self._shapes[root] = coupling, shapes
 
         def against_modes(warping: Array) -> Array:
@@ -137,15 +136,15 @@ class Central:
             )
         rates = basis.conj().T @ self.rates[:count, :count] @ basis
         width, dtype = self._modes.shape[-1], basis.dtype
-        warping, strains = (
-            np.zeros((self.space.size, 3, count), dtype),
-            np.zeros((width, count), dtype),
-        )
+        warping = np.zeros((self.space.size, 3, count), dtype)
+        strains = np.zeros((width, count), dtype)
         stress = np.zeros((len(body.y), 6, count), dtype)
         for group in (_CONSTANT, _VARYING):
             for root in dict.fromkeys(roots[own] for own in group if own < count):
                 own = [column for column in group if column < count and roots[column] == root]
-                root, known, rate = complex(root) if root else 0, None, warping @ rates[:, own]
+                root = complex(root) if root else 0
+                known = None
+                rate = warping @ rates[:, own]
                 if group is _VARYING:
                     known = body.plies.stiffness @ body.strain(0 * rate, rate)
                 found = self._balance(root, basis[:width, own], known, stress @ rates[:, own])
@@ -158,7 +157,9 @@ class Central:
 
     def _find_omega(self) -> bool:
         """The axial warping per rate of twist, made to do no work on stretch or bending."""
-        body, space, (warping, _, strains) = self.body, self.space, self.unrestrained
+        body = self.body
+        space = self.space
+        warping, _, strains = self.unrestrained
         candidates = np.column_stack([space.linear(), warping[:, 0, TSV] / strains[TSV, TSV]])
         jets = body.derivatives(np.repeat(candidates[:, None], 3, axis=1))[:, :, 0]
         products = body.product(jets[:, :1], body.plies.axial_modulus[:, None, None] * jets[:, :1])

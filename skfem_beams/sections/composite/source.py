@@ -57,7 +57,9 @@ class Composite(Geometric):
             return _Solution(self._solve(cells, 0 if self.cells == "given" else 2), None)
         start, degree, hidden = solid.first_mesh, 2, 2  # long cells hide more of the error
         if all(isinstance(material, Material) for material in solid.materials):
-            start, degree, hidden = solid.triangles, solid.warping.domain.basis.elem.maxdeg, 1
+            start = solid.triangles
+            degree = solid.warping.domain.basis.elem.maxdeg
+            hidden = 1
 
         def solve(triangles: Triangles, degree: int) -> tuple[Central, Array]:
             central = self._solve(Cells.of_triangles(triangles), degree)
@@ -105,7 +107,8 @@ class Composite(Geometric):
     @cached_property
     def law(self) -> Law:
         central, centres = self.central, self._centres
-        body, noise = central.body, 1e-11 + (self._solution.estimate or 0) / 100
+        body = central.body
+        noise = 1e-11 + (self._solution.estimate or 0) / 100
         y, z = body.y - centres.centroid[0], body.z - centres.centroid[1]
         motion = rigid_link(in_space(np.column_stack([y, z])))[:, :3]
         motion[:, 0, 6] = central.omega_at(body)
@@ -113,7 +116,8 @@ class Composite(Geometric):
         heated = central.thermal_strain(body) @ self._about_centroid
         squares = (y - centres.shear_centre[0]) ** 2 + (z - centres.shear_centre[1]) ** 2
 
-        fibres, modes = body.areas / body.plies.compliance[:, 0, 0], motion[:, 0, [0, 4, 5, 6]]
+        fibres = body.areas / body.plies.compliance[:, 0, 0]
+        modes = motion[:, 0, [0, 4, 5, 6]]
         modes = modes[:, : 3 + central.warps]
         flexibility = definite_inverse(modes.T * fibres @ modes)
 
@@ -173,7 +177,8 @@ class Composite(Geometric):
         return nodal_samples(self.triangles, self._evaluate)
 
     def stresses(self, fields: Fields, loads: Array, triangles: Array | None) -> PlyStresses:
-        labels, planes = np.round(fields.plies[:, 0]).astype(int), fields.plies[:, 1:] @ [1, 1j]
+        labels = np.round(fields.plies[:, 0]).astype(int)
+        planes = fields.plies[:, 1:] @ [1, 1j]
         plies = Plies(self.materials, labels, fields.points, np.sign(planes))
         return PlyStresses(fields.points, fields.stress @ loads, triangles, plies=plies)
 
@@ -221,11 +226,10 @@ def cell_errors(central: Central) -> Array:
     surplus.plies = body.plies
     size = 1 + max(sample.dofs.max() for sample in surplus.samples)
     count = central.stress.shape[-1]
-    stress, mixes = (
-        central.stress_at(body, central.columns),
-        _centred(_plain_law(central), count)[:, :count],
-    )
-    rate, stress = stress @ central.rates[:count, :count] @ mixes, stress @ mixes
+    stress = central.stress_at(body, central.columns)
+    mixes = _centred(_plain_law(central), count)[:, :count]
+    rate = stress @ central.rates[:count, :count] @ mixes
+    stress = stress @ mixes
     energies = np.diag(body.product(stress, body.plies.compliance @ stress))
 
     missed = np.sum(surplus.work(stress, size, rate=rate) ** 2 / surplus.diagonal(size), axis=1)

@@ -138,7 +138,8 @@ class Space:
     def at(self, chosen: Array, reference: Array, surplus: bool = False) -> Sample:
         """At places (cell or 1, point, 2) in cells that have one shape."""
         cells, quad = self.cells, int(self.cells.four_sided[chosen[0]])
-        shape, (numbers, signs, active) = (_TRIANGLE, _QUAD)[quad], self._numbers
+        shape = (_TRIANGLE, _QUAD)[quad]
+        numbers, signs, active = self._numbers
         rank = (np.cumsum(cells.four_sided == quad) - 1)[chosen]
         numbers_here = numbers[quad][rank]
         wanted = ~active if surplus else active
@@ -174,11 +175,9 @@ def quartered(cells: Cells) -> Cells:
         [(1 - along) * (1 - across), along * (1 - across), along * across, (1 - along) * across]
     )
     for quad, shape in enumerate((_TRIANGLE, _QUAD)):
-        own, numbers, count = (
-            np.flatnonzero(cells.four_sided == quad),
-            space._numbers[0][quad],
-            3 + quad,
-        )
+        own = np.flatnonzero(cells.four_sided == quad)
+        numbers = space._numbers[0][quad]
+        count = 3 + quad
         sides = numbers[:, count : -shape.element.interior_dofs : shape.element.facet_dofs]
         for corner in range(count if len(own) else 0):
             before, middles = (corner - 1) % count, shape.nodes[4:8]
