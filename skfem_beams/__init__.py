@@ -18,10 +18,11 @@ if TYPE_CHECKING:
     from .analysis.envelope import envelope
     from .analysis.forks import fork_buckling, fork_frequencies
     from .analysis.harmonic import harmonic
+    from .analysis.indeterminacy import indeterminacy
     from .analysis.influence import influence
     from .analysis.modal import modal
     from .analysis.nonlinear import nonlinear
-    from .analysis.redundancy import flexibility, force_method, indeterminacy
+    from .analysis.redundancy import flexibility, force_method
     from .analysis.ritz import ritz
     from .analysis.runner import run
     from .analysis.signature import signature

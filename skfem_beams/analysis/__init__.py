@@ -6,18 +6,12 @@ from .derivatives import DerivativesResult, derivatives
 from .envelope import EnvelopeResult, envelope
 from .forks import fork_buckling, fork_frequencies
 from .harmonic import HarmonicResult, harmonic
+from .indeterminacy import IndeterminacyResult, indeterminacy
 from .influence import InfluenceResult, influence
 from .modal import ModalResult, modal
 from .modes import Mode
 from .nonlinear import NonlinearResult, nonlinear
-from .redundancy import (
-    FlexibilityResult,
-    ForceMethodResult,
-    IndeterminacyResult,
-    flexibility,
-    force_method,
-    indeterminacy,
-)
+from .redundancy import FlexibilityResult, ForceMethodResult, flexibility, force_method
 from .ritz import RitzResult, ritz
 from .runner import Results, run
 from .signature import SignatureResult, signature

@@ -15,7 +15,7 @@ from ..model.system import System
 from ..numerics import Array, scattered
 from .dynamics import Vibrating
 from .harmonic import dynamic_factors, dynamic_load
-from .paths import Route
+from .route import Route
 
 _COARSE = 0.02
 

@@ -12,10 +12,10 @@ from ..model.system import System
 from ..numerics import Array, frozen, gauss_rule
 from .fields import Field
 from .modes import Mode
-from .paths import Route
 from .quantities import Quantity, cut_for
 from .records import Record, Result
 from .refinement import refine
+from .route import Route
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -1,4 +1,4 @@
-"""Flexibility matrices, static indeterminacy, and the force method."""
+"""Flexibility matrices, and the force method."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,15 +12,12 @@ from ..model.cases import Case
 from ..model.loading import Loading
 from ..model.solver import Solver
 from ..model.system import System
-from ..numerics import Array, apply, frozen, scattered, turning
+from ..numerics import Array, apply, frozen
 from .equilibrium import Equilibrium
-from .modes import Mode
-from .quantities import FORCES, cut_for, read_quantities
-from .records import Record, Result
+from .quantities import cut_for, read_quantities
+from .records import Result
 from .refinement import refine
 from .work import by_member, spring_work
-
-_MAX_DENSE = 6000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -32,35 +29,6 @@ class FlexibilityResult(Result):
 
     labels: tuple[str, ...]
     matrix: Array
-
-
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class IndeterminacyResult(Result):
-    """The states of self-stress and the mechanisms of a structure."""
-
-    type = "indeterminacy"
-    keys = ("degree", "mobility", "critical", "self_stresses", "motions")
-
-    self_stresses: tuple[dict[str, Record], ...]
-    """For each state, the forces at the end of each member, about its axis."""
-    mechanisms: tuple[Mode, ...]
-
-    @property
-    def degree(self) -> int:
-        return len(self.self_stresses)
-
-    @property
-    def mobility(self) -> int:
-        return len(self.mechanisms)
-
-    @property
-    def critical(self) -> bool:
-        """Whether it moves although it has, by count, enough members and supports."""
-        return 0 < self.mobility <= self.degree
-
-    @property
-    def motions(self) -> list[Any]:
-        return [mode.displacements for mode in self.mechanisms]
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -92,72 +60,6 @@ def flexibility(model: Model, *, between: Any) -> FlexibilityResult:
     labels = tuple(own.label for own in quantities)
     return FlexibilityResult(
         **common, case=None, labels=labels, matrix=frozen((matrix + matrix.T) / 2)
-    )
-
-
-def indeterminacy(model: Model) -> IndeterminacyResult:
-    """The states of self-stress and the mechanisms, from geometry alone. Warping is left out."""
-    bare = model.divided(
-        1, options={"theory": "euler", "element": "thin-walled"}, loads=[], combinations={}
-    )
-    system = next(bare.systems())
-    frame, units = system.frame, np.repeat([1, system.frame.size], 3)
-    if any(len(rails) > 3 * bool(frame.plane) for rails in system.supports.rails):
-        raise InputError("a support along a member makes the structure infinitely indeterminate")
-    kept = np.delete(np.arange(6), frame.out_of_plane)
-
-    # Each row is a deformation: of an element's end, of a spring at a support, or at a release.
-    rows, to_forces = [], []
-    for batch in system.batches:
-        member = system.division.member[batch.elements]
-        axes = frame.lines.at(
-            member, (system.division.start + system.division.extent)[batch.elements]
-        )[0]
-        mixes = (
-            (turning(axes)[:, :6, :6] * units)[:, kept]
-            if batch.shapes.size > 7
-            else np.ones((len(member), 1, 1))
-        )
-        numbers = np.arange(mixes[..., 0].size).reshape(len(member), -1)
-        rows.append(scattered(mixes, numbers, batch.rows[:, 6:], (numbers.size, system.size)))
-        at_end = (system.division.station_share[system.division.first[batch.elements] + 1] == 1)[
-            :, None, None
-        ]
-        targets = 6 * member[:, None] + np.arange(mixes.shape[2])
-        to_forces.append(
-            scattered(mixes.mT * at_end, targets, numbers, (6 * len(frame.names), numbers.size))
-        )
-    sprung = system.slip_rows[frame.end_springs[system.frame.hinges] > 0]
-    rows += [
-        system.stretch[~system.held & (system.ties.stiffness > 0)],
-        sparse.eye_array(system.size, format="csr")[sprung],
-    ]
-    matrix = sparse.vstack(rows) @ system.basis * system.unknowns.sizes[system.elimination.kept]
-    if max(matrix.shape) > _MAX_DENSE:
-        raise InputError(f"the states of self-stress are found for up to {_MAX_DENSE} unknowns")
-
-    left, sizes, right = np.linalg.svd(matrix.toarray())
-    rank = int(np.sum(sizes > 1e-9 * max(sizes.max(initial=0), 1)))
-    forces = sparse.hstack(to_forces).tocsr() if to_forces else np.zeros((0, 0))
-    states = []
-    for state in _sparse_basis(left[:, rank:]):
-        table = np.round(forces @ state[: forces.shape[1]], 12).reshape(-1, 6) + 0.0
-        states.append(
-            {
-                name: Record(FORCES[:6], row.tolist())
-                for name, row in zip(frame.names, table, strict=True)
-            }
-        )
-    motions = _sparse_basis(right[rank:].T) * system.unknowns.sizes[system.elimination.kept]
-    modes = [Mode(system, system.basis @ motion, "mechanism", rigid=True) for motion in motions]
-    return IndeterminacyResult(
-        model=model,
-        case=None,
-        error_estimate=0.0,
-        warnings=model.warnings,
-        unknowns=matrix.shape[1],
-        self_stresses=tuple(states),
-        mechanisms=tuple(mode.scaled(1 / mode.largest()) for mode in modes),
     )
 
 
@@ -221,13 +123,3 @@ def _change(coarse: Array, fine: Array) -> float:
     scale = np.sqrt(np.abs(np.diag(fine))) + 1e-300
     columns = np.append(scale, np.abs(fine[:, len(scale) :] / scale[:, None]).max(axis=0) + 1e-300)
     return float(np.abs((coarse - fine) / scale[:, None] / columns).max())
-
-
-def _sparse_basis(columns: Array) -> Array:
-    """Rows that span the same space, each with a one where the others have zero."""
-    from scipy.linalg import qr
-
-    if not columns.size:
-        return np.zeros((0, len(columns)))
-    pivots = np.sort(qr(columns.T, mode="r", pivoting=True)[1][: columns.shape[1]])
-    return np.linalg.solve(columns[pivots].T, columns.T)

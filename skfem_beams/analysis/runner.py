@@ -17,11 +17,12 @@ from .contributions import contributions
 from .derivatives import derivatives
 from .envelope import envelope
 from .harmonic import harmonic
+from .indeterminacy import indeterminacy
 from .influence import influence
 from .modal import modal
 from .nonlinear import nonlinear
 from .records import Result, plain
-from .redundancy import flexibility, force_method, indeterminacy
+from .redundancy import flexibility, force_method
 from .signature import signature
 from .static import static
 from .transient import transient

@@ -14,12 +14,13 @@ from .contributions import ContributionsResult
 from .derivatives import DerivativesResult
 from .envelope import EnvelopeResult
 from .harmonic import HarmonicResult
+from .indeterminacy import IndeterminacyResult
 from .influence import InfluenceResult
 from .modal import ModalResult
 from .nonlinear import NonlinearResult
 from .quantities import FORCES
 from .records import Result
-from .redundancy import FlexibilityResult, ForceMethodResult, IndeterminacyResult
+from .redundancy import FlexibilityResult, ForceMethodResult
 from .signature import SignatureResult
 from .static import REACTIONS, StaticResult
 from .transient import TransientResult
