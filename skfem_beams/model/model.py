@@ -75,7 +75,9 @@ class Model:
         solved = (
             {} if tables.keys() & {"materials", "layups"} else {"sections": dict(self.sections)}
         )
-        return Model(self._folder, **self._given | solved | tables | {"options": options})
+        model = Model(self._folder, **self._given | solved | tables | {"options": options})
+        model.files = tuple(dict.fromkeys(self.files + model.files))
+        return model
 
     def divided(
         self, divisions: int | None, enrichment: int | None = None, **tables: Any

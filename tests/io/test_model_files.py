@@ -257,3 +257,9 @@ def test_a_report_is_named_after_its_yaml_file(saved, tmp_path):
     assert f"<title>{path.name}</title>" in sb.run(path).report(tmp_path / "a.html").read_text(
         "utf-8"
     )
+
+
+def test_a_changed_model_still_spares_its_file(saved):
+    model = sb.Model.from_file(path := saved()).replaced(analyses=[])
+    with pytest.raises(sb.InputError, match="this is an input"):
+        sb.run(model).report(path)
