@@ -84,12 +84,9 @@ def buckling(
     check_local = switch("check_local", check_local)
 
     def solve(system: System) -> _Solution:
-        scaled = model.cases.factors(case)
-        solver = system.sound_solver()
-        fixed = None
-        if constant is not None:
-            held = model.cases.factors(constant)
-            scaled = {name: factor for name, factor in scaled.items() if name not in held}
+        scaled, held = model.cases.scaled_and_held(case, constant)
+        solver, fixed = system.sound_solver(), None
+        if held:
             solver, fixed = preloaded(system, held, "the constant loads alone exceed")
         loading = Loading(system, scaled)
         if not (loading.forces.any() or loading.displacements.any()):

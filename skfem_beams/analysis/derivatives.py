@@ -128,12 +128,9 @@ def _of_factor(model: Model, case: Case, number: int, constant: Any) -> tuple[Re
     result = buckling(model, case, modes=number + 2, constant=constant, check_local=False)
     value = _simple_root(result.factors, number)
     shape = result.modes[number]
-    fixed = {} if constant is None else model.cases.factors(constant)
-    scaled = {
-        name: factor for name, factor in model.cases.factors(case).items() if name not in fixed
-    }
+    scaled, fixed = model.cases.scaled_and_held(case, constant)
     softening = -_second_order(Loading(shape.system, scaled), shape.state)
-    total = fixed | {name: value * factor for name, factor in scaled.items()}
+    total = {**fixed, **{name: value * factor for name, factor in scaled.items()}}
     return result, value, _energy_rates(shape.system, shape.state, [total]) / softening
 
 

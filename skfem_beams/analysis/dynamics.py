@@ -116,6 +116,7 @@ class Vibrating:
             self.solver, self.stress = preloaded(
                 system, system.cases.factors(preload), "the preloads exceed"
             )
+        self.are_forces = np.array([own.is_force for own in quantities])
         self.probes = [own.probe(system, idle=True) for own in quantities]
         self.loads, self.gaps = (
             sparse.csr_array(np.array(part)) for part in zip(*self.probes, strict=True)

@@ -1,5 +1,6 @@
 """The static solution of one loading on one system, and the forces that follow from it."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -127,7 +128,13 @@ class Equilibrium:
         np.add.at(direct, ties.place, self.tie_forces[:, None] * ties.row)
         passed = on_ends[elements, [0, 1]] - direct[system.place_of(stations)]
         np.add.at(levers, frame.ends, -outer(apply(frame.end_axes, passed[..., :3]), frame.offsets))
-        return InitialStress(system, resultants, line_levers, levers, passed[system.frame.hinges])
+        stress = InitialStress(system, resultants, line_levers, levers, passed[frame.hinges])
+        if self._stress is None:
+            return stress
+        unbalanced = np.zeros_like(resultants)
+        for batch in system.batches:
+            unbalanced[batch.points, :6] = -self._second_order(batch)[..., 3:]
+        return replace(stress, unbalanced=unbalanced)
 
     @cached_property
     def force_scale(self) -> float:
@@ -171,26 +178,22 @@ class Equilibrium:
         residual = self._residual[batch.rows]
         levers = np.zeros(())
         load = self.loading.line[batch.points]
-        second_order = np.zeros((*batch.points.shape, 9))
+        second_order = self._second_order(batch)
         if batch.restraint is not None:
             motion = batch.values(shapes.motion, self.state)
             springs, holds, levers = batch.restraint.reactions(batch.kind, motion, residual)
             load = load + springs + holds
             residual = residual - batch.work(shapes.motion, holds)
-        if self._stress is not None:
-            second_order = self._stress.forces(batch, self.state + self._imperfection)
-            load[..., 3:6] -= second_order[..., :3]
-        on_ends = (residual[:, None, : shapes.nodal_size] @ shapes.nodal[batch.kind]).reshape(
-            -1, 2, 7
-        )
+        load[..., 3:6] -= second_order[..., :3]
+        on_ends = residual[:, None, : shapes.nodal_size] @ shapes.nodal[batch.kind]
+        on_ends = on_ends.reshape(-1, 2, 7)
 
         torque = (self._elastic(batch, TSV) + second_order[..., 3 + TSV])[..., None]
 
         def carried(kind: Array, part: slice) -> Array:
             start = -on_ends[part, 0, :, None]
-            return batch.segments[kind].resultants(start, load[part, ..., None], torque[part])[
-                ..., 0
-            ]
+            found = batch.segments[kind].resultants(start, load[part, ..., None], torque[part])
+            return found[..., 0]
 
         resultants = batch.by_element(carried)
         resultants[..., :6] -= second_order[..., 3:]
@@ -198,6 +201,11 @@ class Equilibrium:
             # Statics sums the warping torque, and its rounding, over the whole element.
             resultants[..., B] = self._elastic(batch, B)
         return _Forces(resultants, levers, on_ends)
+
+    def _second_order(self, batch: Batch) -> Array:
+        if self._stress is None:
+            return np.zeros((*batch.points.shape, 9))
+        return self._stress.forces(batch, self.state + self._imperfection)
 
     def _elastic(self, batch: Batch, resultant: int) -> Array:
         """(element, point) from the strains, by the section's law."""

@@ -89,7 +89,6 @@ def harmonic(
     by_modes = dissipation.by_modes(method, "direct")
     quantities = recorded(model, record)
     factors = dynamic_factors(model, case, preload, alone=ground is not None)
-    forces = np.array([own.is_force for own in quantities])
     spread = ground is not None or any(model.cases.loads[name].along_members for name in factors)
     exact = not (spread or by_modes)
 
@@ -119,7 +118,7 @@ def harmonic(
             vibrating.notes.append(
                 "harmonic: the modes end below twice the highest frequency; raise modes"
             )
-        return vibrating, static / np.where(forces, 1, elastic)
+        return vibrating, static / np.where(vibrating.are_forces, 1, elastic)
 
     def change(coarse: Any, fine: Any) -> float:
         pairs = zip(coarse[1][:, None], fine[1][:, None], strict=True)
@@ -137,6 +136,12 @@ def dynamic_factors(model: Model, case: Case, preload: Case, *, alone: bool) -> 
     """The loads that vary. `alone` says that something else moves the structure."""
     fixed = {} if preload is None else model.cases.factors(preload)
     factors = {} if alone and case is None else model.cases.factors(case)
+    for name in case if isinstance(case, Mapping | list | tuple) else [case]:
+        if name is not None and str(name) in fixed:
+            raise InputError(
+                f"the case {name!r} is in the preload, which never varies; "
+                "give the part that varies a case of its own"
+            )
     return {
         name: factor for name, factor in factors.items() if name is not None and name not in fixed
     }
@@ -172,7 +177,9 @@ def _direct(
             state += (step := basis @ factor.solve(basis.T @ (load - matrix @ state)))
         if np.abs(step).max() > 1e-6 * np.abs(state).max():
             raise AnalysisError(_RESONANCE)
-        rows.append(vibrating.loads @ state - vibrating.gaps @ (matrix @ state - load))
+        # A force includes the damping that goes with the stiffness, in a spring too.
+        direct = np.where(vibrating.are_forces, elasticity, 1) * (vibrating.loads @ state)
+        rows.append(direct - vibrating.gaps @ (matrix @ state - load))
     return np.array(rows[::-1])
 
 

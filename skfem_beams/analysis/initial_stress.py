@@ -1,6 +1,6 @@
 """The stress of a loaded frame, and the geometric stiffness that comes of it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from ..model.batches import Batch
 from ..model.system import System
 from ..numerics import Array, apply, block_on, definite_inverse, skew
-from ..sections.law import TSV, VY, VZ
+from ..sections.law import TSV, VY, VZ, N
 from ..theory.energy import load_stiffness
 
 _SHEARING = [VY, VZ, TSV]
@@ -28,6 +28,23 @@ class InitialStress:
     """(hinge, 7) on each member end that has a release."""
     stretch: bool = True
     """See `Energy.initial_stress`."""
+    unbalanced: Array | None = None
+    """The part of `resultants` that is not in equilibrium with the loads on the undeformed frame.
+
+    Its energy would depend on where the axes lie, so it acts along the lines of the centroids.
+    """
+
+    def axial_part(self) -> "InitialStress":
+        """The axial forces alone. Without the moments, levers would depend on the axis."""
+        axial = self.resultants * np.eye(8)[N]
+        return replace(
+            self,
+            resultants=axial,
+            line_levers=0 * self.line_levers,
+            point_levers=0 * self.point_levers,
+            hinge_forces=0 * self.hinge_forces,
+            unbalanced=axial,
+        )
 
     def matrix(self) -> Any:
         """The geometric stiffness on the state."""
@@ -92,6 +109,11 @@ class InitialStress:
         """(element, point, 9, 9) for a part of a batch."""
         points, energy = batch.points[part], batch.energy[batch.kind[part]]
         hessian = energy.initial_stress(self.resultants[points], stretch=self.stretch)
+        if self.unbalanced is not None and energy.centroid.any():
+            centre = energy.shear_centre - energy.centroid
+            centred = replace(energy, centroid=0 * centre, shear_centre=centre)
+            for sign, own in ((-1, energy), (1, centred)):
+                hessian += sign * own.initial_stress(self.unbalanced[points], stretch=self.stretch)
         hessian[..., :3, :3] += load_stiffness(self.line_levers[points])
         return hessian
 

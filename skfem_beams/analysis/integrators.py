@@ -75,6 +75,8 @@ def generalised_alpha(
             elastic, inertial = K @ x, M @ a
             residual = elastic + C @ v - load
         run.records[step] = vibrating.loads @ x - vibrating.gaps @ (residual + inertial)
+        if damping.of_stiffness:  # a force includes that damping, in a spring too
+            run.records[step] += damping.of_stiffness * vibrating.are_forces * (vibrating.loads @ v)
         run.energy[step] = (x @ elastic + v @ (M @ v)) / 2
         run.snapshots.extend([x] * (step in shown))
         if not step % 1000:
@@ -101,7 +103,9 @@ def by_modes(
         before = np.column_stack([motion[step - 1], loads[step - 1], loads[step] - loads[step - 1]])
         motion[step] = (advance @ before[..., None])[..., 0]
     surplus = (motion[..., 0] - loads) * omegas  # ω² q − p: the inertia and damping forces
-    records = forces.on(vibrating.adjoints.T) + surplus @ (vibrating.adjoints @ (mass @ shapes)).T
+    of_modes = (vibrating.adjoints @ (mass @ shapes)).T
+    records = forces.on(vibrating.adjoints.T) + surplus @ of_modes
+    records += vibrating.are_forces * (damping.of_stiffness * squares * motion[..., 1] @ of_modes)
     nothing = np.zeros(len(shapes))
     snapshots = [
         vibrating.solver.solve(forces.at(n), nothing) + shapes @ (surplus[n] / squares)

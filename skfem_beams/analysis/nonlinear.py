@@ -141,8 +141,7 @@ def nonlinear(
     def solve(system: System) -> _Solution:
         with located("control"):
             plan = Control.read(system, control, steps)
-        held = {} if constant is None else model.cases.factors(constant)
-        scaled = {name: own for name, own in model.cases.factors(case).items() if name not in held}
+        scaled, held = model.cases.scaled_and_held(case, constant)
         fixed, growing = (Loading(system, factors, finite=True) for factors in (held, scaled))
         path, failure = traced(fixed, growing, plan, imperfection)
         snapshots = [Snapshot(path.structure, point) for point in path.points]

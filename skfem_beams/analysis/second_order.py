@@ -27,8 +27,7 @@ def deflected(first: Equilibrium, imperfection: Mapping[str, Any] | None) -> Equ
         shape = None if imperfection is None else imperfect_shape(first, imperfection)
     stress = replace(first.stress, stretch=False)
     with suppress(AnalysisError):  # then the whole stress decides
-        axial = replace(stress, resultants=stress.resultants * np.eye(8)[N])
-        stress = replace(_iterated(first, axial, None).stress, stretch=False)
+        stress = replace(_iterated(first, stress.axial_part(), None).stress, stretch=False)
     return _iterated(first, stress, shape)
 
 

@@ -98,6 +98,17 @@ class Cases:
                 total[part] = total.get(part, 0.0) + weight * finite(name, factor)
         return total | {None: 1.0}
 
+    def scaled_and_held(self, case: Case, constant: Case) -> tuple[Factors, Factors]:
+        """The loads that a factor scales, and those that act as they are.
+
+        A displacement without a case is scaled only where all loads are.
+        """
+        held = {} if constant is None else self.factors(constant)
+        held.pop(None, None)
+        if case is not None and None in self.supports.settlements:
+            held[None] = 1.0
+        return {name: own for name, own in self.factors(case).items() if name not in held}, held
+
     def breaks(self) -> tuple[Array, Array]:
         """Members and shares at which a load acts, starts or ends."""
         members, shares = [np.zeros(0, int)], [np.zeros(0)]

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _EXACT_ENRICHMENT = 6, 12
+_LIBRARY = "materials", "layups", "sections"
+_FREE_FORM = *_LIBRARY, "analyses"  # tables that validation does not copy
 
 
 class Model:
@@ -45,7 +47,8 @@ class Model:
             from ..io.model_file import with_units
 
             tables = (reading := with_units(tables)).tables
-        self._given, self._folder = tables, Path(folder)
+        tables |= {name: _copied(tables[name]) for name in _FREE_FORM if name in tables}
+        self._folder = Path(folder)
         self._tables, self._library = _checked(tables, self._folder)
         self._doubts = (
             reading.units.doubts(self._library.materials) if reading and reading.units else []
@@ -71,11 +74,14 @@ class Model:
 
     def replaced(self, **tables: Any) -> "Model":
         """A model with other tables. `options` change key by key; sections are not solved again."""
-        options = dict(self._given.get("options", {})) | dict(tables.pop("options", {}))
-        solved = (
-            {} if tables.keys() & {"materials", "layups"} else {"sections": dict(self.sections)}
+        options = self.options.model_dump() | dict(tables.pop("options", {}))
+        reused = not tables.keys() & set(_LIBRARY)
+        solved = {"sections": dict(self.sections)} if reused else {}
+        model = Model(
+            self._folder, **self._tables.stated() | solved | tables | {"options": options}
         )
-        model = Model(self._folder, **self._given | solved | tables | {"options": options})
+        if reused:  # a later change of the materials must reach them
+            model._tables = model._tables.model_copy(update={"sections": self._tables.sections})
         model.files = tuple(dict.fromkeys(self.files + model.files))
         return model
 
@@ -84,9 +90,8 @@ class Model:
     ) -> "Model":
         """With these divisions in every member, or none to refine them; and other `tables`."""
         keys = {"divisions": divisions, "enrichment": enrichment if divisions else None}
-        return self.replaced(
-            members=[dict(own) | keys for own in self._given.get("members", ())], **tables
-        )
+        members = [own.stated() | keys for own in self._tables.members]
+        return self.replaced(members=members, **tables)
 
     def with_stations(self, places: Sequence[tuple[int, float]]) -> "Model":
         """This model, with its members also cut at these (member, share); itself if they are."""
@@ -95,7 +100,6 @@ class Model:
         if (np.abs(coarse.station_share[coarse.station(member, share)] - share) < COINCIDENT).all():
             return self
         other = copy(self)
-        other._systems = {}
         other._coarse = first_division(
             self.cases, self.options.rtol, exact=self.element.exact, more=(member, share)
         )
@@ -183,15 +187,28 @@ class Model:
 
         return plot_model(self, case, **options)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Factorisations cannot be copied, and are made again when they are needed."""
+        return vars(self) | {"_systems": {}}
+
     def __repr__(self) -> str:
         return f"<Model of {len(self.frame.names)} members and {len(self.sections)} sections>"
 
 
 def _checked(given: Mapping[str, Any], folder: Path) -> tuple[Tables, Library]:
     """A fault in the frame's tables does not hide those of the materials and the sections."""
-    own = {name: given[name] for name in ("materials", "layups", "sections") if name in given}
+    own = {name: given[name] for name in _LIBRARY if name in given}
     with Faults() as faults:
         with faults.at():
             library = Library(checked(Tables, own), folder)
         tables = checked(Tables, given)
     return tables, library
+
+
+def _copied(value: Any) -> Any:
+    """New tables, lists and arrays around the same objects, which the caller cannot change."""
+    if isinstance(value, Mapping):
+        return {key: _copied(own) for key, own in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(_copied, value))
+    return value.copy() if isinstance(value, np.ndarray) else value

@@ -40,6 +40,10 @@ class Table(BaseModel):
             raise InputError("\n".join(map(str, strangers)))
         return given
 
+    def stated(self) -> dict[str, Any]:
+        """Only the keys that the user wrote."""
+        return {key: value for key, value in self if key in self.model_fields_set}
+
     def given(self, *keys: str) -> list[str]:
         """Those of `keys` that have a value."""
         return [key for key in keys if getattr(self, key) not in (None, (), {})]

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from ..errors import InputError
 from ..numerics import Array, definite_inverse, inverse_on
 from .composite.source import Composite
-from .given import centred_law
-from .law import NORMAL, SHEAR, TSV, TW, VY, VZ, Law, centring, mass_from
+from .law import NORMAL, SHEAR, TSV, TW, VY, VZ, Law
 from .section import Section
 from .source import Geometric, Mismatch, Scalar, Source, mismatch
 
@@ -42,21 +41,17 @@ class Blend(Source):
         raise mismatch("kind")
 
     def _blended(self, start: Law, end: Law, count: int) -> Law:
+        """Each about its own centres, so that a shift between the drawings adds no stiffness."""
+
+        def mixed(first: Any, last: Any) -> Any:
+            return None if first is None or last is None else first + self.share * (last - first)
+
         rows = list(range(count))
-        stiffness = np.zeros((8, 8))
-        mass = np.zeros((7, 7))
-        laws = (start, 1 - self.share), (end, self.share)
-        for law, weight in laws:
-            shift = centring(law.centroid, law.centroid + law.shear_centre)
-            stiffness += weight * shift.T @ inverse_on(law.compliance, rows) @ shift
-            mass += weight * (np.nan if law.mass is None else mass_from(law.mass, law.centroid))
-        blend = centred_law(inverse_on(stiffness, rows), None if np.isnan(mass).any() else mass)
-        heated = [weight * law.expansion for law, weight in laws if law.expansion is not None]
-        return replace(
-            blend,
-            wagner=np.add(*(weight * law.wagner for law, weight in laws)),
-            quartic=sum(weight * law.quartic for law, weight in laws),
-            expansion=np.add(*heated) if len(heated) == 2 else None,
+        stiffness = mixed(*(inverse_on(law.compliance, rows) for law in (start, end)))
+        parts = ("centroid", "shear_centre", "wagner", "quartic", "mass", "expansion")
+        return Law(
+            compliance=inverse_on(stiffness, rows),
+            **{name: mixed(getattr(start, name), getattr(end, name)) for name in parts},
         )
 
 

@@ -5,12 +5,14 @@ import inspect
 import json
 import multiprocessing
 import os
+import re
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor, as_completed
 from contextlib import ExitStack, contextmanager, suppress
 from copy import deepcopy
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from math import prod
 from os import PathLike
@@ -18,13 +20,14 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from ..analysis import Results, run
+from ..analysis import Results, StaticResult, run
 from ..analysis.records import plain
 from ..analysis.runner import section_dict
 from ..errors import AnalysisError, BeamError, InputError, located, unknown
 from ..io.files import writing
 from ..io.model_file import read_tables
 from ..limits import LIMITS
+from ..materials import Material
 from ..model import Model
 from ..sections import Section
 from .table import Table
@@ -113,7 +116,7 @@ def _summary(found: Any) -> Any:
     summary = {
         key: own for key, own in found.to_dict().items() if key not in ("type", "case", "shares")
     }
-    if members := summary.pop("members", None):
+    if isinstance(found, StaticResult) and (members := summary.pop("members")):
         names = next(iter(members.values())).keys() - {"x"}
         summary["largest"] = {
             n: max(max(map(abs, own[n])) for own in members.values()) for n in sorted(names)
@@ -175,10 +178,14 @@ def _key(case: Mapping[str, Any]) -> str:
 
 
 def _fingerprint(function: Any) -> str:
-    """Changes with the version, and with the model's tables and files or the function's text."""
-    text = getattr(function, "__qualname__", "")
-    with suppress(OSError, TypeError):
-        text += inspect.getsource(function)
+    text = re.sub(r" at 0x\w+", "", _description(function))
+    return hashlib.sha256(f"{__version__} {text}".encode()).hexdigest()
+
+
+def _description(function: Any) -> str:
+    """A model's tables and files; or a function's text, bound arguments and outer numbers."""
+    if isinstance(function, partial):
+        return _description(function.func) + repr((function.args, function.keywords))
     if isinstance(function, _ModelCase):
         text = json.dumps(
             function.tables, sort_keys=True, default=lambda own: plain(dict(own.constants))
@@ -186,7 +193,15 @@ def _fingerprint(function: Any) -> str:
         for section in function.tables.get("sections", {}).values():
             with suppress(OSError, TypeError, KeyError):
                 text += hashlib.sha256((function.folder / section["file"]).read_bytes()).hexdigest()
-    return hashlib.sha256(f"{__version__} {text}".encode()).hexdigest()
+        return text
+    text = getattr(function, "__qualname__", "")
+    with suppress(OSError, TypeError):
+        text += inspect.getsource(function)
+    with suppress(TypeError, ValueError):
+        outer = inspect.getclosurevars(function)
+        values = sorted({**outer.globals, **outer.nonlocals}.items())
+        text += repr([pair for pair in values if isinstance(pair[1], float | int | Material)])
+    return text
 
 
 @contextmanager

@@ -93,11 +93,10 @@ def spelled(value: Any) -> str:
 
 
 def _stated(table: Table) -> dict[str, Any]:
-    """Only the keys that the user wrote."""
     return {
         key: _stated(value) if isinstance(value, Table) else value
-        for key, value in table
-        if key in table.model_fields_set and value is not None
+        for key, value in table.stated().items()
+        if value is not None
     }
 
 

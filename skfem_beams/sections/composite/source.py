@@ -8,11 +8,12 @@ import numpy as np
 
 from ...errors import InputError, unknown
 from ...materials import Material
+from ...materials.anisotropic import thermal_strain
 from ...numerics import Array, definite_inverse
 from .. import accuracy
 from ..cells import Cells
 from ..given import centred_law
-from ..law import MY, MZ, TSV, TW, Law, centring, in_space, rigid_link, unrelieved
+from ..law import MY, MZ, TSV, TW, Law, N, centring, in_space, rigid_link, unrelieved
 from ..solid import Meshed, Solid, nodal_samples
 from ..source import Fields, Geometric, outside
 from ..triangles import Triangles
@@ -113,7 +114,6 @@ class Composite(Geometric):
         motion = rigid_link(in_space(np.column_stack([y, z])))[:, :3]
         motion[:, 0, 6] = central.omega_at(body)
         mass = body.product(motion, body.plies.rho[:, None, None] * motion)
-        heated = central.thermal_strain(body) @ self._about_centroid
         squares = (y - centres.shear_centre[0]) ** 2 + (z - centres.shear_centre[1]) ** 2
 
         fibres = body.areas / body.plies.compliance[:, 0, 0]
@@ -130,11 +130,26 @@ class Composite(Geometric):
                 wagner=(body.areas * squares / body.length) @ stress[:, 0],
                 quartic=unrelieved(fibres @ squares**2, fibres * squares @ modes, flexibility),
                 mass=None if np.isnan(mass).any() else mass,
-                expansion=None if central.thermal is None else body.product(stress, heated),
+                expansion=None if central.thermal is None else self._expansion(stress),
             ).denoised(noise, noise)
 
         law = of_stresses(central.unrestrained_stress)
         return replace(of_stresses(central.stress), unrestrained=law) if central.warps else law
+
+    def _expansion(self, stress: Array) -> Array:
+        """The free strains of a temperature, by the work of each unit `stress` (point, 6, 8).
+
+        Growth that is alike in all directions leaves a bar similar to itself, whatever its axis.
+        So that part, which the section's plane has on average, is taken in closed form.
+        """
+        body = self.central.body
+        fields = np.column_stack([np.ones_like(body.y), body.y, body.z]) @ self._about_centroid
+        in_plane = body.plies.expansion[:, [3, 5]].mean(axis=1)
+        alike = np.average(in_plane, weights=body.areas * body.plies.axial_modulus)
+        rest = body.plies.expansion - thermal_strain(alike)
+        expansion = body.product(stress, rest[:, :, None] * fields[:, None])
+        expansion[[N, MZ, MY], [0, 1, 2]] += alike, -alike, alike
+        return expansion
 
     @cached_property
     def error_estimate(self) -> float:
