@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from skfem import BilinearForm, LinearForm
+from skfem import BilinearForm, CellBasis, LinearForm
 from skfem.helpers import dot, mul
 
 from .elements import ElementBeam
@@ -150,8 +150,8 @@ class _OnBeam:
         self._section, self._coefficients = section, coefficients
 
     def _assemble(self, basis: Any, *other: Any, **given: Any) -> Any:
-        if not isinstance(basis.elem, ElementBeam):
-            raise InputError("a beam form needs the basis of a beam element")
+        if not isinstance(basis, CellBasis) or not isinstance(basis.elem, ElementBeam):
+            raise InputError("a beam form needs a Basis of a beam element, on its cells")
         energy = basis.elem.energy(self._section, lines_of(basis.mesh))[_elements(basis)]
         own = self._coefficients(energy, basis) | {"curvature": energy.curvature[:, 0]}
         return super()._assemble(basis, *other, **own, **given)  # type: ignore[misc]

@@ -111,6 +111,11 @@ class ElementBeam(Element, ABC):
 
     def energy(self, section: Section, lines: Lines) -> Energy:
         """The energy of `section` on each line, in this element's theory and about its axis."""
+        if section is not self.section and not self._suits(section):
+            raise InputError(
+                "the element's functions are made for a section with other centres or strains; "
+                "give each section a Basis with an element of its own"
+            )
         first, kind = distinct_rows(lines.curvature)
         prisms = [Prism(section, self.theory, self.axis, turn) for turn in lines.curvature[first]]
         if any(prism.middle.warps != (self.nodal_dofs == 7) for prism in prisms):
@@ -119,6 +124,14 @@ class ElementBeam(Element, ABC):
                 'use theory="timoshenko"'
             )
         return Energy.combined(np.array, [prism.middle for prism in prisms])[kind]
+
+    def _suits(self, section: Section) -> bool:
+        own, other = (
+            self.theory.energy(one.law, one.from_centroid(self.axis))
+            for one in (self.section, section)
+        )
+        shifts = [own.centroid - other.centroid, own.shear_centre - other.shear_centre]
+        return own.flexible == other.flexible and np.abs(shifts).max() < 1e-6 * section.law.radius
 
     def gbasis(
         self, mapping: Any, X: Array, i: int, tind: Array | None = None

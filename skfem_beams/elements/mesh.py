@@ -1,6 +1,7 @@
 """A scikit-fem mesh of lines in space."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -17,7 +18,8 @@ class MeshFrame(MeshLine1):
     """Lines in space: points `doflocs` (3, point), joined by `t` (2, line).
 
     `up` is the direction of local z, one for all or (3, line). `through` (3, line) makes a
-    line the circular arc through that point; a column of NaN leaves it straight.
+    line the circular arc through that point; a column of NaN leaves it straight. Both go
+    along when the mesh is moved, restricted or joined.
     """
 
     doflocs: Array
@@ -33,11 +35,56 @@ class MeshFrame(MeshLine1):
     @cached_property
     def lines(self) -> Lines:
         start, end = self.doflocs.T[self.t]
-        up, through = (
-            np.broadcast_to(np.nan if given is None else np.array(given, float).T, start.shape)
-            for given in (self.up, self.through)
-        )
-        return Lines.between(start, end, up, through, lambda line: f"line {line}")
+        up, through = self._by_line()
+        return Lines.between(start, end, up.T, through.T, lambda line: f"line {line}")
+
+    def translated(self, diffs: Any) -> "MeshFrame":
+        return self._moved(lambda mesh: MeshLine1.translated(mesh, diffs))
+
+    def scaled(self, factors: Any) -> "MeshFrame":
+        return self._moved(lambda mesh: MeshLine1.scaled(mesh, np.broadcast_to(factors, 3)))
+
+    def mirrored(self, normal: Any, point: Any = (0, 0, 0)) -> "MeshFrame":
+        return self._moved(lambda mesh: MeshLine1.mirrored(mesh, normal, point))
+
+    def morphed(self, *functions: Any) -> "MeshFrame":
+        return self._moved(lambda mesh: MeshLine1.morphed(mesh, *functions))
+
+    def restrict(self, elements: Any, return_mapping: bool = False, **keys: Any) -> Any:
+        mesh, points = super().restrict(elements, return_mapping=True, **keys)
+        up, through = self._by_line()[..., self.normalize_elements(elements)]
+        mesh = replace(mesh, up=up, through=through)
+        return (mesh, points) if return_mapping else mesh
+
+    def __add__(self, other: "MeshFrame") -> "MeshFrame":
+        joined = super().__add__(other)
+        up, through = np.concatenate([self._by_line(), other._by_line()], axis=-1)
+        return replace(joined, up=up, through=through)
+
+    def to_dict(self) -> dict[str, Any]:
+        up, through = self._by_line().tolist()
+        return super().to_dict() | {"up": up, "through": through}
+
+    def save_npz(self, filename: str) -> None:
+        if not np.isnan(self._by_line()).all():
+            raise InputError("this file would lose `up` and `through`; save `to_dict()` instead")
+        super().save_npz(filename)
+
+    def _by_line(self) -> Array:
+        """`up` and `through` as (2, 3, line), with NaN where they are not given."""
+        given = (np.array(np.nan if own is None else own, float) for own in (self.up, self.through))
+        return np.array([np.broadcast_to(own.T, (self.nelements, 3)).T for own in given])
+
+    def _moved(self, move: Callable[["MeshFrame"], Any]) -> "MeshFrame":
+        """`up` goes along as a short step to either side of each line's start."""
+        (up, through), start = self._by_line(), self.doflocs[:, self.t[0]]
+        step = 1e-4 * self.lines.length * up / np.linalg.norm(up, axis=0)
+        extra = np.hstack([through, start + step, start - step])
+        known = np.where(np.isnan(extra), np.tile(start, 3), extra)
+        moved = move(replace(self, doflocs=np.hstack([self.doflocs, known]))).doflocs
+        points, moved = np.hsplit(moved, [self.doflocs.shape[1]])
+        through, ahead, behind = np.hsplit(np.where(np.isnan(extra), np.nan, moved), 3)
+        return replace(self, doflocs=points, up=ahead - behind, through=through)
 
     def _mapping(self) -> Mapping:
         return self._along_lines
@@ -50,7 +97,8 @@ class MeshFrame(MeshLine1):
         """Each line cut in two, an arc into two arcs."""
         lines, count = self.lines, self.nelements
         axes, points = lines.at(np.arange(count), np.array([[0], [0.5], [0.25], [0.75]]))
-        middle = self.nvertices + np.arange(count)
+        middle = self.doflocs.shape[1] + np.arange(count)
+        plain = np.isnan(self._by_line()).all()
         through = np.where(lines.curvature.any(axis=1, keepdims=True), points[2:], np.nan)
         subdomains = {
             name: np.append(own, own + count) for name, own in (self.subdomains or {}).items()
@@ -59,7 +107,7 @@ class MeshFrame(MeshLine1):
             doflocs=np.hstack([self.doflocs, points[1].T]),
             t=np.hstack([[self.t[0], middle], [middle, self.t[1]]]),
             _subdomains=subdomains or None,
-            up=np.concatenate(axes[:2, :, :, 2]).T,
+            up=None if plain else np.concatenate(axes[:2, :, :, 2]).T,
             through=np.concatenate(through).T,
         )
 

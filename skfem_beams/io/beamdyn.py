@@ -85,7 +85,7 @@ def write_beamdyn(blade: Blade, path: str | PathLike[str], trailing_edge: str = 
         row(blade.stiffness_damping),
         rule("Modal Damping"),
         f"{len(blade.modal_damping):<8} n_modes",
-        f"{row(blade.modal_damping or [0.0])}  zeta",
+        f"{row([*blade.modal_damping] or [0.0])}  zeta",
         rule("Distributed Properties"),
     ]
     for share, section in zip(blade.shares, blade.sections, strict=True):

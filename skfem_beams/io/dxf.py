@@ -82,7 +82,10 @@ def _curves(
             raise InputError(f"layer {layer!r} holds a {kind}; explode it into lines and arcs")
         if kind == "INSERT":
             for copy in entity.multi_insert() if entity.mcount > 1 else [entity]:
-                yield from _curves(copy.virtual_entities(), layer, hidden)
+                # Points take any nesting of turns and stretches, which entities do not.
+                placing = np.array(list(copy.matrix44().rows()))[:, :3]
+                for own, points in _curves(copy.block(), layer, hidden):
+                    yield own, points @ placing[:3] + placing[3]
         elif kind in ("LWPOLYLINE", "POLYLINE"):
             path = None
             for part in map(_points, entity.virtual_entities()):
@@ -90,8 +93,8 @@ def _curves(
                     path = [part] if path is None else _continued(path, part)
             if path is not None:
                 yield layer, np.concatenate(path)
-        elif (points := _points(entity)) is not None:
-            yield layer, points
+        elif (curve := _points(entity)) is not None:
+            yield layer, curve
 
 
 def _continued(path: list[Array], part: Array) -> list[Array]:

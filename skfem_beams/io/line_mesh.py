@@ -18,9 +18,17 @@ def frame_from_mesh(mesh: Any, /, group: str | None = None, **member_keys: Any) 
     of one group of the mesh, and each member belongs to its group. A line with a middle node is
     the circular arc through it. Other keys, such as `section`, go to every member.
     """
-    if isinstance(mesh, str | PathLike):
-        with located(mesh):
-            return frame_from_mesh(read_mesh(Path(mesh)), group, **member_keys)
+    if not isinstance(mesh, str | PathLike):
+        return _frame(mesh, group, member_keys, None)
+    with located(mesh):
+        abaqus = Path(mesh).suffix.lower() == ".inp"
+        return _frame(read_mesh(Path(mesh)), group, member_keys, abaqus)
+
+
+def _frame(
+    mesh: Any, group: str | None, member_keys: dict[str, Any], abaqus: bool | None
+) -> dict[str, Any]:
+    """Abaqus lists a middle node second, the other formats last. None leaves it to the geometry."""
     if taken := member_keys.keys() & {"name", "nodes", "through"}:
         raise InputError(f"the mesh gives each member its {min(taken)}")
     blocks = [number for number, cells in enumerate(mesh.cells) if cells.type in ("line", "line3")]
@@ -30,7 +38,10 @@ def frame_from_mesh(mesh: Any, /, group: str | None = None, **member_keys: Any) 
     points = np.pad(mesh.points, ((0, 0), (0, 3 - mesh.points.shape[1]))).tolist()
     if not all(0 <= node < len(points) for line in lines for node in line):
         raise InputError("a line refers to a point that the mesh does not have")
-    groups = groups_of(mesh, blocks)
+    # Old gmsh files list a line once for each group that it is in.
+    seen: dict[frozenset[int], int] = {}
+    original = np.array([seen.setdefault(frozenset(line), n) for n, line in enumerate(lines)])
+    groups = {name: original[inside] for name, inside in groups_of(mesh, blocks).items()}
     names = np.full(len(lines), None)
     if group is None:
         for name, inside in groups.items():
@@ -44,15 +55,13 @@ def frame_from_mesh(mesh: Any, /, group: str | None = None, **member_keys: Any) 
 
     nodes: dict[str, list[float]] = {}
     members = []
-    for number in range(len(lines)) if group is None else np.flatnonzero(names == str(group)):
+    for number in seen.values() if group is None else np.flatnonzero(names == str(group)):
         start, end, *middle = lines[number]
         own = {"name": f"line{number + 1}", "group": names[number]}
         if middle:
-            # Abaqus lists the middle node second, the other formats last.
             a, b, c = (np.array(points[node]) for node in lines[number])
-            if abs(np.linalg.norm(b - a) - np.linalg.norm(c - b)) < abs(
-                np.linalg.norm(c - a) - np.linalg.norm(c - b)
-            ):
+            ab, bc, ca = np.linalg.norm([b - a, c - b, a - c], axis=1)
+            if abs(ab - bc) < abs(ca - bc) if abaqus is None else abaqus:
                 end, middle = middle[0], [end]
             own["through"] = points[middle[0]]
         nodes |= {str(node + 1): points[node] for node in (start, end)}

@@ -21,7 +21,7 @@ def read_model(path: Path) -> Model:
     reading = _reading(path)
     faults = [*reading.faults, *reading.strangers]
     try:
-        tables, files = _with_files(reading.tables, path)
+        tables, files = with_files(reading.tables, path.parent)
         model = Model(path.parent, **tables)
     except InputError as error:
         # A quantity that could not be read is replaced, and what comes of that is no fault.
@@ -31,13 +31,13 @@ def read_model(path: Path) -> Model:
     if faults:
         more = [f"and {len(faults) - _MAX_FAULTS} more faults"] * (len(faults) > _MAX_FAULTS)
         raise InputError("\n".join(faults[:_MAX_FAULTS] + more))
-    model.files += files
+    model.files += (path, *files)
     return model
 
 
-def read_tables(path: Path) -> tuple[dict[str, Any], tuple[Path, ...]]:
-    """The tables of a model file, with mesh and blade files as members, and the files read."""
-    return _with_files(_sound(_reading(path)).tables, path)
+def read_tables(path: Path) -> dict[str, Any]:
+    """The tables of a model file, in the usual spelling and in its units."""
+    return _sound(_reading(path)).tables
 
 
 def with_units(tables: Mapping[str, Any]) -> Reading:
@@ -86,11 +86,12 @@ def _within(line: str, other: str) -> bool:
     return f"{place}.".startswith((f"{outer}.", f"{outer}["))
 
 
-def _with_files(tables: dict[str, Any], path: Path) -> tuple[dict[str, Any], tuple[Path, ...]]:
-    files = [path]
+def with_files(tables: dict[str, Any], folder: Path) -> tuple[dict[str, Any], list[Path]]:
+    """With the histories, meshes and blades that the tables name put into them; and those files."""
+    files: list[Path] = []
     if "analyses" in tables:
-        tables["analyses"] = _with_histories(tables["analyses"], path.parent, files, inside=False)
-    return _with_meshes(tables, path.parent, files), tuple(files)
+        tables["analyses"] = _with_histories(tables["analyses"], folder, files, inside=False)
+    return _with_meshes(tables, folder, files), files
 
 
 def _with_histories(value: Any, folder: Path, files: list[Path], *, inside: bool) -> Any:

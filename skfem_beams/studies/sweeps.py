@@ -19,21 +19,24 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from .. import __version__
 from ..analysis import Results, StaticResult, run
 from ..analysis.records import plain
 from ..analysis.runner import section_dict
 from ..errors import AnalysisError, BeamError, InputError, located, unknown
 from ..io.files import writing
-from ..io.model_file import read_tables
+from ..io.model_file import read_tables, with_files
 from ..limits import LIMITS
-from ..materials import Material
+from ..materials import Anisotropic, Layup, Material, Orthotropic
 from ..model import Model
 from ..sections import Section
 from .table import Table
 
 _MAX_NODES = 20
 _LONGEST_LIST = 100
+_DATA = float, int, str, list, tuple, dict, np.ndarray, Material, Orthotropic, Anisotropic, Layup
 
 
 def sweep(
@@ -148,12 +151,20 @@ class _ModelCase:
     @classmethod
     def checked(cls, path: Path, case: Mapping[str, Any]) -> "_ModelCase":
         with located(path):
-            subject = cls(read_tables(path)[0], path.resolve().parent)
+            subject = cls(read_tables(path), path.resolve().parent)
             subject._with(case)
+            subject.files()
         return subject
 
+    def files(self) -> list[Path]:
+        sections = self.tables.get("sections")
+        tables = sections.values() if isinstance(sections, dict) else ()
+        drawings = [own["file"] for own in tables if isinstance(own, dict) and "file" in own]
+        others = with_files(deepcopy(self.tables), self.folder)[1]
+        return others + [self.folder / str(name) for name in drawings]
+
     def __call__(self, /, **case: Any) -> Model:
-        return Model(self.folder, **self._with(case))
+        return Model(self.folder, **with_files(self._with(case), self.folder)[0])
 
     def _with(self, case: Mapping[str, Any]) -> dict[str, Any]:
         tables: dict[str, Any] = {"options": {}} | deepcopy(self.tables)
@@ -183,24 +194,19 @@ def _fingerprint(function: Any) -> str:
 
 
 def _description(function: Any) -> str:
-    """A model's tables and files; or a function's text, bound arguments and outer numbers."""
+    """A model's tables and files; or a function's text, its arguments and the data it reads."""
     if isinstance(function, partial):
         return _description(function.func) + repr((function.args, function.keywords))
     if isinstance(function, _ModelCase):
-        text = json.dumps(
-            function.tables, sort_keys=True, default=lambda own: plain(dict(own.constants))
-        )
-        for section in function.tables.get("sections", {}).values():
-            with suppress(OSError, TypeError, KeyError):
-                text += hashlib.sha256((function.folder / section["file"]).read_bytes()).hexdigest()
-        return text
+        contents = (path.read_bytes() for path in function.files() if path.is_file())
+        return repr([function.tables, *(hashlib.sha256(own).digest() for own in contents)])
     text = getattr(function, "__qualname__", "")
     with suppress(OSError, TypeError):
         text += inspect.getsource(function)
     with suppress(TypeError, ValueError):
         outer = inspect.getclosurevars(function)
         values = sorted({**outer.globals, **outer.nonlocals}.items())
-        text += repr([pair for pair in values if isinstance(pair[1], float | int | Material)])
+        text += repr([(name, plain(own)) for name, own in values if isinstance(own, _DATA)])
     return text
 
 

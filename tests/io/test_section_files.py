@@ -185,3 +185,17 @@ def test_blocks_that_multiply_are_refused_at_once(tmp_path, inner, cause):
 
     with pytest.raises(sb.InputError, match=cause):
         Section.from_file(dxf(tmp_path, draw), SOFT)
+
+
+def test_blocks_in_stretched_blocks(tmp_path):
+    def draw(space):
+        corners = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+        space.doc.blocks.new("square").add_lwpolyline(corners, close=True)
+        pair = space.doc.blocks.new("pair").add_blockref("square", (0, 0), {"rotation": 45})
+        pair.grid((1, 2), (0, 4 * 2**0.5))
+        space.add_blockref("pair", (0, 0), dxfattribs={"xscale": -2})
+
+    # Two rhombi of half-diagonals 2√2 and √2, at (0, 0) and (−8, 4).
+    section = Section.from_file(dxf(tmp_path, draw), SOFT)
+    close([section.A, *section.centroid], [16, -4, 2], 1e-12)
+    close([section.Iy, section.Iz], [16 / 3 + 64, 64 / 3 + 256], 1e-10)
