@@ -128,6 +128,10 @@ class StaticResult(Result, Deformation):
 
     def _worst_stress(self, member: int) -> Record:
         frame, (shares, before) = self.system.frame, self.stations(member)
+        if self.equilibrium.temperature.any():  # its stresses jump where its span ends
+            division = self.system.coarse
+            ends = division.station_share[division.station_member == member][1:]
+            shares, before = np.append(shares, ends), np.append(before, ends > 0)
         peaks = []
         for share, loads in zip(shares, self.section_loads(member, shares, before), strict=True):
             section = frame.loft(member).section(share)

@@ -20,6 +20,7 @@ _TOLERANCE = 1e-7  # of Newton's last step, which leaves its square
 _ITERATIONS = 12
 _MAX_TURN = 0.9  # of any section in one step
 _MAX_DRIFT = 0.35  # of a step from the tangents at its ends; beyond it, it may have jumped
+_BESIDE = 2e-5  # of a step: far enough from a critical point for Newton to settle
 _MAX_HALVINGS = 30
 _FREE_STEPS = 400
 LIMIT = "the loads pass a limit point"
@@ -48,6 +49,10 @@ class Stopped(Exception):
 
 class _Rejected(Exception):
     """The step was too long."""
+
+
+class _Unsettled(_Rejected):
+    """Newton's method did not converge."""
 
 
 def load_gauge(state: State, _: Array) -> tuple[float, Array]:
@@ -176,8 +181,15 @@ class Path:
         raise Stopped("Newton's method does not converge")
 
     def _step(
-        self, heading: Array, metric: Array, length: float, aim: tuple[Gauge, float] | None
+        self,
+        heading: Array,
+        metric: Array,
+        length: float,
+        aim: tuple[Gauge, float] | None,
+        *,
+        singular: bool = False,
     ) -> tuple[Point, float]:
+        """Where the end may be `singular`, rounding turns its tangent, which is not judged."""
         here, normal = self.points[-1], heading * metric**2
 
         def along(state: State, _: Array) -> tuple[float, Array]:
@@ -186,7 +198,7 @@ class Path:
         guess = self.structure.moved(here.state, length * heading)
         there = self._solved(guess, here.rotations, *(aim or (along, length)))
         chord = there.state.numbers - here.state.numbers
-        tangents = heading, self._unit(there, chord, metric)
+        tangents = [heading] if singular else [heading, self._unit(there, chord, metric)]
         chord /= np.linalg.norm(chord * metric)
         drift = max(float(np.linalg.norm((chord - own) * metric)) for own in tangents)
         if drift > _MAX_DRIFT:
@@ -203,9 +215,18 @@ class Path:
         order = abs(there.unstable - here.unstable)
         reference = max(here.logarithm, there.logarithm)
 
+        def point_at(share: float) -> Point:
+            return self._step(heading, metric, share * length, None, singular=True)[0]
+
         def determinant(share: float) -> float:
             if share not in tried:
-                tried[share] = self._step(heading, metric, share * length, None)[0]
+                try:
+                    tried[share] = point_at(share)
+                except (_Unsettled, Singular):  # at the root itself, rounding grows without bound
+                    tried[share] = point_at(share + _BESIDE)
+                    if abs(determinant(share)) > 1e-2:
+                        raise
+                    return 0.0
             size = np.exp(np.clip((tried[share].logarithm - reference) / order, -600, 600))
             return size if tried[share].unstable == here.unstable else -size
 
@@ -241,6 +262,7 @@ class Path:
             state = structure.moved(state, step * min(1, 0.2 / size) if leaping and size else step)
             sizes.append(float(size))
             moved = np.abs((state.numbers - structure.start.numbers) * structure.measures).max()
+            moved = max(moved, structure.free_stretch * abs(state.factor))  # held, it barely moves
             # Beside a bifurcation, rounding keeps the steps from getting any smaller.
             stalled = len(sizes) > 3 and 0.5 * sizes[-2] < size < 1e2 * _TOLERANCE * moved
             settled = abs(step[FACTOR]) <= 1e2 * _TOLERANCE * max(abs(state.factor), self._most)
@@ -248,7 +270,7 @@ class Path:
                 return self._point(state, rotations_of(structure, state, near), tangent)
             if not leaping and len(sizes) > 3 and size > 2 * max(sizes[-3:-1]):
                 break
-        raise _Rejected
+        raise _Unsettled
 
     def _point(self, state: State, rotations: Array, tangent: Tangent) -> Point:
         return Point(state, rotations, tangent.steps[1], tangent.unstable, tangent.determinant[1])
@@ -260,10 +282,10 @@ class Path:
         self._most = max(self._most, abs(point.state.factor))
 
     def _metric(self, here: Point) -> Array:
-        """The load factor weighs as much as the motion that it has caused so far."""
+        """The load factor weighs as much as the motion that it has caused, or would if it could."""
         metric = self.structure.measures.copy()
         ratio = self._reach / self._most if self._most else np.linalg.norm(here.rate * metric)
-        metric[FACTOR] = max(ratio, 1e-9)
+        metric[FACTOR] = max(ratio, self.structure.free_stretch, 1e-9)
         return metric
 
     def _unit(self, point: Point, heading: Array, metric: Array) -> Array:

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from ..model.loading import Loading
 from ..numerics import Array, scattered, symmetric_lu
+from ..sections.law import N
 from .loads import Loads
 from .matrices import Block, Pattern
 from .places import NOTHING, Places, State
@@ -48,6 +49,11 @@ class Structure:
     def conservative(self) -> bool:
         turning = any(own.moments.any() for own in self.loads.tables)
         return not (self.follows or (turning and not self.system.frame.plane))
+
+    @cached_property
+    def free_stretch(self) -> float:
+        """The largest strain of heat or lack of fit, per unit of the load factor."""
+        return float(np.abs(self.scaled.free_strain[:, N]).max(initial=0))
 
     def start_from(self, motions: Array) -> None:
         """Make the frame free of stress with these motions (place, 7)."""

@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..model.constraints import eliminate
 from ..model.loading import Loading
 from ..model.restraint import lay_rails
 from ..model.supports import Rail
 from ..model.supports import Ties as LinearTies
-from ..numerics import Array, apply, outer, turning
+from ..numerics import Array, apply, outer, scattered, turning
 from ..sections.law import VY, VZ, rigid_link
 from .jets import Jet
 from .places import GROUND, Chain, Places, State
@@ -54,6 +55,7 @@ class Ties(Strains):
 
         moving = (layout.unknowns[table.place] >= 0) | table.arm.any(axis=1, keepdims=True)
         kept = (table.stiffness > 0) & (np.abs(table.direction * moving).max(axis=1) > 1e-9)
+        kept &= ~_repeated(layout, table, given)
         self.table = table = _Table(*(part[kept] for part in table))
         self._hinged = (table.base != GROUND).any()
         self._armed = table.arm.any()
@@ -138,6 +140,32 @@ class Ties(Strains):
         rise = pair.mapped(np.stack([c, -s], axis=-1))
         run = pair.mapped(np.stack([s, c], axis=-1) * self._sprung[..., None]) + ~self._sprung
         return Jet.joined(rise, run).ratios() + whole
+
+
+def _repeated(layout: Places, table: _Table, given: Array) -> Array:
+    """The holds that say nothing new at small motions, as a held flange does at a fork.
+
+    At large ones they would still tie the product of two rotations, and so clamp one of them.
+    Holds on rotations give way first, so that a flange stays held right to its end.
+    """
+    held, repeated = np.flatnonzero(np.isinf(table.stiffness)), np.zeros(len(table.place), bool)
+    if not table.arm[held].any():
+        return repeated
+    held = held[np.argsort(~table.direction[held, :3].any(axis=1), kind="stable")]
+    base, place, direction, arm = (part[held] for part in table[:4])
+    reach = arm + layout.points[place] - layout.points[base]
+    rows = np.hstack(
+        [apply(rigid_link(arm).mT, direction), -apply(rigid_link(reach).mT, direction)]
+    )
+    of_base = np.where(base[:, None] == GROUND, -1, layout.unknowns[base])
+    columns, each = np.hstack([layout.unknowns[place], of_base]), np.arange(len(rows))[:, None]
+    matrix = scattered(rows[:, None], each, columns, (len(rows), layout.motion_count))
+    sizes = layout.system.frame.size ** -layout.power.astype(float)
+    relations = eliminate(matrix, sizes, np.zeros(len(sizes), bool)).relations
+    values = given[:, held].T
+    agree = (np.abs(relations @ values) <= 1e-7 * (abs(relations) @ np.abs(values))).all(axis=1)
+    repeated[held] = (relations.diagonal() != 0) & agree
+    return repeated
 
 
 def _turned(state: State, fixed: Array, rate: Array, like: Jet) -> Jet:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 import pytest
-from building import CANTILEVER, CARBON, STEEL, beam, close, constants, midline_i
+from building import CANTILEVER, CARBON, FORKS, STEEL, beam, close, constants, midline_i
 
 import skfem_beams as sb
 
@@ -151,3 +151,36 @@ def test_a_sweep_takes_energy_results():
         lambda analysis: getattr(sb, analysis)(model, node="B", dof="uz"), grid, workers=1
     )
     close([table["total"][0], table["value"][1]], -9, 1e-12)
+
+
+@pytest.mark.parametrize("where", [{"member": "m"}, {"node": ["A", "B"]}])
+def test_a_held_flange_does_not_clamp_a_fork_at_large_displacements(where):
+    supports = [*FORKS, where | {"hold": "uy", "at": "bottom"}]
+    loads = [{"member": "m", "line_force": [0, 0, -3e3], "line_moment": [30, 0, 0]}]
+    result = sb.nonlinear(beam(midline_i(0.3, 0.15, 0.01, 0.007), 4, supports, loads), steps=1)
+    close(result.at("m", [0, 2]).My, [0, -3e3 * 4**2 / 8], 0, 1e-3)
+    assert not result.warnings
+
+
+@pytest.mark.parametrize("end", [[4, 0, 0], [4 / 3, 8 / 3, 8 / 3]])
+@pytest.mark.parametrize("control", ["load", "arc-length"])
+def test_a_heated_strut_between_fixed_pins_bifurcates(control, end):
+    supports = [{"node": ["A", "B"], "hold": ["pinned", "fork"]}]
+    loads = [{"member": "m", "temperature": {"uniform": 60}}]
+    model = beam(RECTANGLE, 4, supports, loads, theory="euler")
+    model = model.replaced(nodes={"A": [0, 0, 0], "B": end})
+    (point,) = sb.nonlinear(model, steps=2, control=control).critical_points
+    assert point.kind == "bifurcation"
+    close(point.factor, np.pi**2 * 0.1**2 / 12 / 4**2 / (60 * 1.2e-5), 2e-3)
+
+
+def test_the_worst_stress_may_lie_just_before_the_end_of_a_heated_span():
+    cold = sb.shapes.rectangle(h=0.2, b=0.1, material=sb.Material(E=210e9, nu=0.3, alpha=0))
+    loads = [
+        {"member": "m", "temperature": {"uniform": 100}, "span": [0.5, 1.93]},
+        {"node": "A", "force": [0, 0, 1e3]},
+    ]
+    pair = RECTANGLE.moved(z=0.2) + cold + RECTANGLE.moved(z=-0.2)
+    result = sb.static(beam(pair, 2, [{"node": "B", "hold": "clamped"}], loads))
+    bending = 1e3 * 1.93 * 0.1 / (0.1 * 0.6**3 / 12)
+    close(result.worst_stresses["m"].normal, 210e9 * 1.2e-3 * 2 / 3 + bending, 1e-9)
