@@ -128,12 +128,12 @@ def ranks(counts: Array) -> Array:
     return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
-def symmetric_lu(matrix: Any, *, scalar: bool = False) -> SuperLU:
+def symmetric_lu(matrix: Any, *, plane: bool = False) -> SuperLU:
     """Sparse LDLᵀ: with pivots on the diagonal, that of U gives the signs of the eigenvalues.
 
-    One `scalar` field has narrow supernodes, for which narrow panels are a quarter faster.
+    A `plane` mesh has narrow supernodes, for which narrow panels are up to a quarter faster.
     """
-    tuning = {"panel_size": 4, "relax": 1} if scalar else {}
+    tuning = {"panel_size": 4, "relax": 1} if plane else {}
     options = {"SymmetricMode": True}
     return splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options, **tuning)
 

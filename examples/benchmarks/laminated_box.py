@@ -44,14 +44,14 @@ def ours(along, across):
         section = sb.Section.from_mesh(cells, plies)
         return section.timoshenko_stiffness, section.source.central
 
-    seconds, (_, central) = best_of(2, solve)
+    seconds, (_, central) = best_of(4, solve)
     matrix = central.body.matrix(central.space.size)[central.free][:, central.free].tocsc()
     options = {
         "permc_spec": "MMD_AT_PLUS_A",
         "diag_pivot_thresh": 0,
         "options": {"SymmetricMode": True},
     }
-    factorising = best_of(2, lambda: splu(matrix, **options).shape)[0]
+    factorising = best_of(4, lambda: splu(matrix, **options).shape)[0]
     return {"seconds": seconds, "splu": factorising, "nodes": central.space.size}
 
 

@@ -132,7 +132,7 @@ class Warping:
         self.parts, self._part = part.max() + 1, part[dofs[0]]
         free = np.delete(np.arange(basis.N), np.unique(part, return_index=True)[1])
         matrix = shear_stiffness.assemble(basis, G=G * p**3)
-        factor = symmetric_lu(matrix[free][:, free], scalar=True)
+        factor = symmetric_lu(matrix[free][:, free], plane=True)
 
         def solve(load: Array) -> Array:
             solution = np.zeros(basis.N)

@@ -18,7 +18,7 @@ from .space import Sample
 
 # The strains xx, xy, xz, yy, yz, zz of the derivative of each warping component along x, y, z.
 _STRAIN_OF = np.eye(6)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]].mT
-_CHUNK = 2000
+_CHUNK = 100  # cells, whose strains stay in the cache
 
 
 class Plies:
@@ -222,6 +222,11 @@ class Body:
             [np.broadcast_to(matrix[:, :3], drift[0].shape), *drift], axis=-1
         )
         return per_fibre / self.length[:, None, None] + matrix * (np.arange(9) >= 3)
+
+
+def mixed(columns: Array, weights: Array) -> Array:
+    """`columns @ weights` as one product, which is several times faster than a stack of them."""
+    return np.tensordot(columns, weights, 1)
 
 
 def _summing(numbers: Array, size: int) -> Any:

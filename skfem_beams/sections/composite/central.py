@@ -18,7 +18,7 @@ from ...errors import InputError
 from ...numerics import Array, components, definite_inverse, skew, symmetric_lu
 from ..law import TSV, TW, B
 from ..warping import NO_WARPING
-from .body import Body
+from .body import Body, mixed
 from .space import Space
 
 _CONSTANT, _VARYING = [3, 4, 5, B], [0, 1, 2, TW]
@@ -34,7 +34,7 @@ class Columns(NamedTuple):
     """ψ, with the amplitude of ω last if there is one."""
 
     def mixed(self, weights: Array) -> "Columns":
-        return Columns(*(part @ weights for part in self))
+        return Columns(*(mixed(part, weights) for part in self))
 
 
 class Central:
@@ -81,12 +81,12 @@ class Central:
     def stress_at(self, body: Body, columns: Columns) -> Array:
         modes = self.modes(body)[..., : len(columns.strains)]
         return body.plies.stiffness @ (
-            body.strain(columns.warping, columns.rate) + modes @ columns.strains
+            body.strain(columns.warping, columns.rate) + mixed(modes, columns.strains)
         )
 
     def _factorised(self, root: complex) -> Any:
         matrix = self.body.matrix(self.space.size, root)[self.free][:, self.free]
-        return symmetric_lu(matrix.conj().T)  # the same, and already stored by columns
+        return symmetric_lu(matrix.conj().T, plane=True)  # the same, and already stored by columns
 
     def _inverse(self, root: complex, loads: Array) -> Array:
         if root.imag < 0:
@@ -123,7 +123,7 @@ class Central:
         strains = (
             definite_inverse(body.product(modes, of_modes) - against_modes(shapes)) @ resultants
         )
-        return warping - shapes @ strains, strains
+        return warping - mixed(shapes, strains), strains
 
     def _solve(self, count: int) -> tuple[Columns, Array]:
         """In eigenvectors of skew(K), T is triangular: moments first, then what changes them."""
@@ -144,16 +144,20 @@ class Central:
                 own = [column for column in group if column < count and roots[column] == root]
                 root = complex(root) if root else 0
                 known = None
-                rate = warping @ rates[:, own]
+                rate = mixed(warping, rates[:, own])
+                stress_rate = None
                 if group is _VARYING:
                     known = body.plies.stiffness @ body.strain(0 * rate, rate)
-                found = self._balance(root, basis[:width, own], known, stress @ rates[:, own])
+                    stress_rate = mixed(stress, rates[:, own])
+                found = self._balance(root, basis[:width, own], known, stress_rate)
                 warping[..., own], strains[:, own] = found
                 total = body.strain(warping[..., own], rate + root * warping[..., own])
-                stress[..., own] = body.plies.stiffness @ (total + self._modes @ strains[:, own])
+                stress[..., own] = body.plies.stiffness @ (
+                    total + mixed(self._modes, strains[:, own])
+                )
         back = basis.conj().T
-        warping, strains, stress = ((part @ back).real for part in (warping, strains, stress))
-        return Columns(warping, warping @ self.rates[:count, :count], strains), stress
+        warping, strains, stress = (mixed(part, back).real for part in (warping, strains, stress))
+        return Columns(warping, mixed(warping, self.rates[:count, :count]), strains), stress
 
     def _find_omega(self) -> bool:
         """The axial warping per rate of twist, made to do no work on stretch or bending."""

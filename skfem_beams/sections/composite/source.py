@@ -17,7 +17,7 @@ from ..law import MY, MZ, TSV, TW, Law, N, centring, in_space, rigid_link, unrel
 from ..solid import Meshed, Solid, nodal_samples
 from ..source import Fields, Geometric, outside
 from ..triangles import Triangles
-from .body import Body, Plies
+from .body import Body, Plies, mixed
 from .central import Central
 from .ply_stresses import PlyStresses
 from .space import Space, quartered
@@ -122,7 +122,7 @@ class Composite(Geometric):
         flexibility = definite_inverse(modes.T * fibres @ modes)
 
         def of_stresses(stress: Array) -> Law:
-            stress = stress @ _centred(centres, stress.shape[-1])
+            stress = mixed(stress, _centred(centres, stress.shape[-1]))
             return Law(
                 centroid=central.axis + centres.centroid,
                 shear_centre=centres.shear_centre,
