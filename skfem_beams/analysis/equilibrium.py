@@ -131,10 +131,7 @@ class Equilibrium:
         stress = InitialStress(system, resultants, line_levers, levers, passed[frame.hinges])
         if self._stress is None:
             return stress
-        unbalanced = np.zeros_like(resultants)
-        for batch in system.batches:
-            unbalanced[batch.points, :6] = -self._second_order(batch)[..., 3:]
-        return replace(stress, unbalanced=unbalanced)
+        return replace(stress, unbalanced=np.pad(-self._second_order[:, 3:], ((0, 0), (0, 2))))
 
     @cached_property
     def force_scale(self) -> float:
@@ -178,7 +175,7 @@ class Equilibrium:
         residual = self._residual[batch.rows]
         levers = np.zeros(())
         load = self.loading.line[batch.points]
-        second_order = self._second_order(batch)
+        second_order = self._second_order[batch.points]
         if batch.restraint is not None:
             motion = batch.values(shapes.motion, self.state)
             springs, holds, levers = batch.restraint.reactions(batch.kind, motion, residual)
@@ -202,10 +199,14 @@ class Equilibrium:
             resultants[..., B] = self._elastic(batch, B)
         return _Forces(resultants, levers, on_ends)
 
-    def _second_order(self, batch: Batch) -> Array:
-        if self._stress is None:
-            return np.zeros((*batch.points.shape, 9))
-        return self._stress.forces(batch, self.state + self._imperfection)
+    @cached_property
+    def _second_order(self) -> Array:
+        """(point, 9) the forces of the initial stress on the rotation and on the strains."""
+        forces = np.zeros((self.system.point_count, 9))
+        if self._stress is not None:
+            for batch in self.system.batches:
+                forces[batch.points] = self._stress.forces(batch, self.state + self._imperfection)
+        return forces
 
     def _elastic(self, batch: Batch, resultant: int) -> Array:
         """(element, point) from the strains, by the section's law."""

@@ -108,12 +108,15 @@ class InitialStress:
     def hessian(self, batch: Batch, part: slice) -> Array:
         """(element, point, 9, 9) for a part of a batch."""
         points, energy = batch.points[part], batch.energy[batch.kind[part]]
-        hessian = energy.initial_stress(self.resultants[points], stretch=self.stretch)
-        if self.unbalanced is not None and energy.centroid.any():
+        resultants = self.resultants[points]
+        if self.unbalanced is None or not energy.centroid.any():
+            hessian = energy.initial_stress(resultants, stretch=self.stretch)
+        else:
+            unbalanced = self.unbalanced[points]
             centre = energy.shear_centre - energy.centroid
             centred = replace(energy, centroid=0 * centre, shear_centre=centre)
-            for sign, own in ((-1, energy), (1, centred)):
-                hessian += sign * own.initial_stress(self.unbalanced[points], stretch=self.stretch)
+            hessian = energy.initial_stress(resultants - unbalanced, stretch=self.stretch)
+            hessian += centred.initial_stress(unbalanced, stretch=self.stretch)
         hessian[..., :3, :3] += load_stiffness(self.line_levers[points])
         return hessian
 

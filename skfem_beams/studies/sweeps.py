@@ -66,7 +66,7 @@ def sweep(
     function = subject if callable(subject) else _ModelCase.checked(Path(subject), cases[0])
 
     with ExitStack() as stack:
-        done, record = stack.enter_context(_journal(journal, _fingerprint(function)))
+        done, record = stack.enter_context(_journal(journal, function))
         waiting = {_key(case): case for case in cases if _key(case) not in done}
         advance = stack.enter_context(_bar(len(waiting), progress))
         if executor is None and workers != 1 and waiting:
@@ -212,13 +212,13 @@ def _description(function: Any) -> str:
 
 @contextmanager
 def _journal(
-    path: Any, fingerprint: str
+    path: Any, function: Callable[..., Any]
 ) -> Iterator[tuple[dict[str, Any], Callable[[str, Any], None]]]:
     """A line of JSON for each row. A line that a crash cut short is passed over."""
     if path is None:
         yield {}, lambda key, row: None
         return
-    header, path = json.dumps({"sweep": fingerprint}), Path(path)
+    header, path = json.dumps({"sweep": _fingerprint(function)}), Path(path)
     done: dict[str, Any] = {}
     with writing(path):
         lines = path.read_text("utf-8", "replace").splitlines() if path.exists() else []

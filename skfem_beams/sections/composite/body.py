@@ -204,6 +204,11 @@ class Body:
             )
         return total
 
+    def heated(self, expansion: Array) -> Array:
+        """(point, 6, 3) free strains of a unit temperature, and of gradients from the axis."""
+        fields = np.column_stack([np.ones_like(self.y), self.y, self.z])
+        return expansion[..., None] * fields[:, None]
+
     def product(self, first: Array, second: Array) -> Array:
         """(column, column) ∫ first · second."""
         return first.reshape(-1, first.shape[-1]).T @ (self.weights * second).reshape(

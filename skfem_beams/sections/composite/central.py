@@ -177,16 +177,9 @@ class Central:
     def _heated(self) -> Columns:
         """A free bar under a unit temperature, and under gradients from the axis."""
         body, width = self.body, self._modes.shape[-1]
-        stress = -body.plies.stiffness @ self.thermal_strain(body)
+        stress = -body.plies.stiffness @ body.heated(body.plies.expansion)
         warping, strains = self._balance(0, np.zeros((width, 3)), stress, None)
         return Columns(warping, 0 * warping, strains)
-
-    @staticmethod
-    def thermal_strain(body: Body) -> Array:
-        return (
-            body.plies.expansion[..., None]
-            * np.column_stack([1 + 0 * body.y, body.y, body.z])[:, None]
-        )
 
 
 def _pins(space: Space) -> list[int]:

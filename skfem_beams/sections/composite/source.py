@@ -143,11 +143,10 @@ class Composite(Geometric):
         So that part, which the section's plane has on average, is taken in closed form.
         """
         body = self.central.body
-        fields = np.column_stack([np.ones_like(body.y), body.y, body.z]) @ self._about_centroid
         in_plane = body.plies.expansion[:, [3, 5]].mean(axis=1)
         alike = np.average(in_plane, weights=body.areas * body.plies.axial_modulus)
-        rest = body.plies.expansion - thermal_strain(alike)
-        expansion = body.product(stress, rest[:, :, None] * fields[:, None])
+        rest = body.heated(body.plies.expansion - thermal_strain(alike))
+        expansion = body.product(stress, rest) @ self._about_centroid
         expansion[[N, MZ, MY], [0, 1, 2]] += alike, -alike, alike
         return expansion
 
@@ -219,7 +218,7 @@ class Composite(Geometric):
         columns = central.columns.mixed(_centred(self._centres, central.stress.shape[-1]))
         stress[..., :8] = central.stress_at(body, columns)
         if central.thermal is not None:
-            free = body.plies.stiffness @ central.thermal_strain(body)
+            free = body.plies.stiffness @ body.heated(body.plies.expansion)
             stress[..., 8:] = (
                 central.stress_at(body, central.thermal) - free
             ) @ self._about_centroid
