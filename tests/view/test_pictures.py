@@ -11,18 +11,11 @@ from building import (
     lopsided,
     random_frame,
 )
-from matplotlib import pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 import skfem_beams as sb
 from skfem_beams.analysis.records import Record
 from skfem_beams.view.curves import plot_records
-
-
-@pytest.fixture(autouse=True)
-def _no_figure_stays_open():
-    yield
-    pyplot.close("all")
 
 
 def coloured_share(figure):
