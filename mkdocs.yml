@@ -35,7 +35,9 @@ nav:
   - Tutorials:
       - A model file: tutorial.md
       - In a scikit-fem script: scikit-fem.md
+      - Gallery: gallery.md
   - How to:
+      - Use a model in a script: bridge.md
       - Model common details: how-to.md
       - Compare methods: comparing.md
       - Use a starter, make a report: report.md

@@ -46,7 +46,10 @@ Written by `python scripts/dev.py schema`, from the other modules of this packag
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, Required, TypeAlias, TypedDict
 
+from skfem.assembly import Form
+
 from .._typing import Array
+from ..elements import ElementBeam
 from ..materials import Anisotropic, Layup, Material, Orthotropic, Ply, Profile, Strength
 from ..sections import Section
 
@@ -57,7 +60,7 @@ AnyMaterial: TypeAlias = Material | Orthotropic | Anisotropic | Ply
 _OBJECTS = {"section": "Section", "material": "AnyMaterial", "layup": "Layup"}
 _OBJECTS |= {"Midline": "Section", "Isotropic": "AnyMaterial", "EqualPlies": "Layup"}
 _OBJECTS |= {"Profile": "Profile | Callable[..., Any]", "Strength": "Strength"}
-_OBJECTS |= {"HistoryFile": "Callable[..., Any]"}
+_OBJECTS |= {"HistoryFile": "Callable[..., Any]", "element": "type[ElementBeam]", "form": "Form"}
 
 
 def settled(kind: ValueType) -> ValueType:

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any
 from . import forms
 from .elements import ElementLineThinWalled, MeshFrame
 from .errors import AnalysisError, BeamError, ConvergenceError, InputError, MechanismError
+from .forms.member_forces import MemberForces
+from .forms.ties import tie
 from .limits import LIMITS
 from .materials import Anisotropic, Layup, Material, Orthotropic, Ply, Profile, Strength
 from .sections import Section, laminated, shapes
@@ -44,6 +46,7 @@ __all__ = [
     "Layup",
     "Material",
     "MechanismError",
+    "MemberForces",
     "MeshFrame",
     "Model",
     "Orthotropic",
@@ -74,6 +77,7 @@ __all__ = [
     "signature",
     "static",
     "sweep",
+    "tie",
     "transient",
 ]
 _SUBPACKAGES = ("analysis", "cli", "io", "model", "rods", "studies", "theory", "view")
@@ -90,4 +94,4 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, *_SUBPACKAGES]

@@ -10,26 +10,31 @@ from types import ModuleType
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from .analysis import bridge as bridge
     from .analysis import registry as registry
+    from .io import data_frames as data_frames
     from .io import grids as grids
     from .io import model_file as model_file
     from .io import results as results
     from .io import section_file as section_file
     from .io.formats import airfoil as airfoil
+    from .io.meshes import frame_files as frame_files
     from .report import notebook as notebook
     from .report import page as page
     from .view import curves as curves
     from .view import frames as frames
+    from .view import meshes as meshes
     from .view import paths as paths
     from .view import scene as scene
     from .view import sections as sections
 
 _PACKAGES = {
-    "analysis": ("registry",),
-    "io": ("grids", "model_file", "results", "section_file"),
+    "analysis": ("bridge", "registry"),
+    "io": ("data_frames", "grids", "model_file", "results", "section_file"),
     "io.formats": ("airfoil",),
+    "io.meshes": ("frame_files",),
     "report": ("notebook", "page"),
-    "view": ("curves", "frames", "paths", "scene", "sections"),
+    "view": ("curves", "frames", "meshes", "paths", "scene", "sections"),
 }
 
 

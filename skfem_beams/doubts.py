@@ -69,6 +69,7 @@ CODES = (
     "not-converged",
     "partial-estimate",
     "not-exact",
+    "out-of-balance",
     "missing-modes",
     "rigid-modes",
     "modes-left-out",

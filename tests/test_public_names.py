@@ -9,12 +9,14 @@ import pytest
 PUBLIC = {
     "skfem_beams": """
         LIMITS AnalysisError Anisotropic BeamError ConvergenceError ElementLineThinWalled
-        InputError Layup Material MechanismError MeshFrame Model Orthotropic Ply Profile Section
+        InputError Layup Material MechanismError MemberForces MeshFrame Model Orthotropic Ply
+        Profile Section
         Strength buckling check compare contributions derivatives envelope flexibility force_method
         fork_buckling fork_frequencies forms harmonic indeterminacy influence laminated modal
-        nonlinear ritz run shapes signature static sweep transient
+        nonlinear ritz run shapes signature static sweep tie transient
     """,
     "skfem_beams.analysis": """
+        AssembledSystem
         BucklingResult Check ContributionsResult DerivativesResult EnvelopeResult FlexibilityResult
         ForceMethodResult HarmonicResult IndeterminacyResult InfluenceResult ModalResult Mode
         NonlinearResult Results RitzResult SignatureResult StaticResult TransientResult buckling
@@ -28,7 +30,7 @@ PUBLIC = {
     """,
     "skfem_beams.forms": """
         flexure_load geometric_stiffness line_load load_height mass shear_stiffness stiffness
-        strain twist_load
+        point_load point_mass point_spring strain twist_load
     """,
     "skfem_beams.io": "Blade frame_from_mesh read_beamdyn read_history write_beamdyn write_vabs",
     "skfem_beams.materials": """
@@ -60,7 +62,7 @@ def test_public_names(name):
 
 
 def test_importing_the_package_loads_no_pictures_files_units_or_plugins():
-    libraries = {"matplotlib", "meshio", "pint", "pydantic", "pyvista", "yaml"}
+    libraries = {"matplotlib", "meshio", "pandas", "pint", "pydantic", "pyvista", "yaml"}
     unwanted = libraries | {"skfem_beams_classic", "skfem_beams_exact"}
     code = "import sys, skfem_beams; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()

@@ -1,5 +1,6 @@
 """One function an analysis. Each takes a `Model` and returns an immutable result."""
 
+from .bridge import AssembledSystem
 from .checking import Check, check
 from .dynamics.harmonic import HarmonicResult, harmonic
 from .dynamics.transient import TransientResult, transient
@@ -20,6 +21,7 @@ from .statics.influence import InfluenceResult, influence
 from .statics.static import StaticResult, static
 
 __all__ = [
+    "AssembledSystem",
     "BucklingResult",
     "Check",
     "ContributionsResult",

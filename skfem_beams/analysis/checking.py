@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from types import MappingProxyType
 from typing import Any
 
 from .._typing import FilePath
@@ -12,7 +11,7 @@ from ..doubts import Doubt, reported, texts
 from ..errors import located
 from ..fields import REACTIONS, RIGID
 from ..model import Model
-from .results.base import Record, plain
+from .results.base import ByName, Record, plain
 from .runner import prepared_analyses
 
 # These take a body that is free, or that only its loads make stiff.
@@ -83,7 +82,7 @@ def check(model: Model | FilePath) -> Check:
     of_keys = [doubt for keys in analyses for doubt in analysis_doubts(model, keys)]
     doubts = model.doubts + reported(of_keys, model.options.accept)
     if not len(model.frame.points):  # sections alone
-        return Check(model, doubts, 0.0, MappingProxyType({}))
+        return Check(model, doubts, 0.0, ByName.of("case", {}))
 
     system, cases = next(model.systems()), model.cases
     if any(keys["type"] not in _MAY_MOVE for keys in analyses):
@@ -94,4 +93,4 @@ def check(model: Model | FilePath) -> Check:
         for name in [*cases.loads, *cases.combinations]
         if name is not None
     }
-    return Check(model, doubts, total_mass(system), MappingProxyType(loads))
+    return Check(model, doubts, total_mass(system), ByName.of("case", loads))

@@ -11,18 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array
+from .._typing import Array, Sparse
 from ..assembly.geometric_stiffness import InitialStress
 from ..assembly.groups import ElementGroup
 from ..assembly.loads import Loading
 from ..errors import AnalysisError
 from ..fields import RIGID, TSV, TW, B
+from ..forms.coefficients import MOTION, SIZE, STRAIN
 from ..numerics import outer
 from ..solvers.linear import Solver
 from .resolution import resolves
 from .results.member_fields import Field
 
 _EXACT_FROM = 3  # the enrichment that holds the deflection under any line load
+_BALANCED = 1e-6  # of the gross forces
 
 
 class _Forces(NamedTuple):
@@ -51,6 +53,8 @@ class Equilibrium:
         The solver of the structure with some forces made known, and those forces on its DOFs.
     amplified
         If not, the stress acts on the imperfection alone, to first order.
+    state
+        (state,) a solution that was found elsewhere, and is taken as it is.
     """
 
     def __init__(
@@ -61,6 +65,7 @@ class Equilibrium:
         released: tuple[Solver, Array] | None = None,
         *,
         amplified: bool = True,
+        state: Array | None = None,
     ) -> None:
         self.loading = loading
         """What acts."""
@@ -75,33 +80,46 @@ class Equilibrium:
         self._amplified = amplified
         """Whether that acts on the deflection."""
 
-        solver, known = released or (self.system.sound_solver(), 0.0)
-        load = loading.forces
-        self._imperfection = np.zeros_like(load) if imperfection is None else imperfection
+        self._imperfection = np.zeros(self.system.size) if imperfection is None else imperfection
         """(state,)."""
-        if stress is not None:
-            geometric = stress.matrix()
-            load = load - geometric @ self._imperfection
-            if (stiffened := solver.stiffened(geometric) if amplified else solver) is None:
-                raise AnalysisError(
-                    "the loads exceed the buckling load, so there is no stable equilibrium; "
-                    "a buckling analysis gives the factor"
-                )
-            solver = stiffened
-
-        self.state = solver.solve(load, self.system.settled(loading.displacements), known)
-        """(state,) the solution, without the imperfection."""
-        self._solver = solver
-        """With the geometric stiffness in it, if `amplified`."""
-        self._load = load
+        self._load = loading.forces
         """(state,) with the forces of the stress on the imperfection."""
-        self._residual = solver.stiffness @ self.state - load
+        self._transformation, stiffness = self.system.transformation, self.system.stiffness
+        self._is_given = state is not None
+        if state is None:
+            solver, known = released or (self.system.sound_solver(), 0.0)
+            solver = solver if stress is None else self._under_stress(solver, stress.matrix())
+            state = solver.solve(self._load, self.system.settled(loading.displacements), known)
+            self._transformation, stiffness = solver.transformation, solver.stiffness
+        else:  # scaled as a solver would, so that forces and moments compare
+            diagonal = (self._transformation * (stiffness @ self._transformation)).sum(axis=0)
+            self._transformation = self._transformation / np.sqrt(
+                np.where(diagonal > 0, diagonal, 1)
+            )
+        self.state = state
+        """(state,) the solution, without the imperfection."""
+        self._residual = stiffness @ state - self._load
         """(state,) what the connections and the holds put on each row."""
+
+    def _under_stress(self, solver: Solver, geometric: Sparse) -> Solver:
+        """Load the imperfection; give the solver with the geometric stiffness if `amplified`."""
+        self._load = self._load - geometric @ self._imperfection
+        if (stiffened := solver.stiffened(geometric) if self._amplified else solver) is None:
+            raise AnalysisError(
+                "the loads exceed the buckling load, so there is no stable equilibrium; "
+                "a buckling analysis gives the factor"
+            )
+        return stiffened
+
+    @property
+    def is_balanced(self) -> bool:
+        """False if a `state` that was given does not solve these equations."""
+        return not self._is_given or self.residuals[0] < _BALANCED
 
     @cached_property
     def residuals(self) -> tuple[float, float]:
         """The forces out of balance over all forces; and the loads' work against the energy."""
-        transformation, internal = self._solver.transformation, self._residual + self._load
+        transformation, internal = self._transformation, self._residual + self._load
         gross_force = np.linalg.norm(
             abs(transformation).T @ (np.abs(self._load) + np.abs(internal))
         )
@@ -147,12 +165,15 @@ class Equilibrium:
             np.add.at(totals, member, np.matvec(to_start, local_loads)[..., :RIGID])
 
         for group in system.groups:
-            if group.restraint is not None:
+            if group.restraint is not None or group.is_bedded:
                 xi = mesh.xi(group.elements, group.segments.rule.points)
-                springs, holds, _ = self._line_reactions_in(group)
+                load = self._of_forms(group)[..., MOTION]
+                if group.restraint is not None:
+                    springs, holds, _ = self._line_reactions_in(group)
+                    load = load + springs + holds
                 weights = group.segments.weights[group.unique_index, :, None]
                 member = np.broadcast_to(mesh.member[group.elements, None], xi.shape)
-                add(member, xi, weights * (springs + holds))
+                add(member, xi, weights * load)
 
         # A hold along a member also acts at its mesh nodes.
         mesh_node = system.constraints.node - len(system.cases.joint_nodes)
@@ -253,6 +274,12 @@ class Equilibrium:
         motion = group.values(group.shapes.motion, self.state)
         return group.restraint.reactions(group.unique_index, motion, self._residual[group.rows])
 
+    def _of_forms(self, group: ElementGroup) -> Array:
+        """(element, point, motion + strain) the reaction per length of the user's stiffness."""
+        if "stiffness" not in group.forms:
+            return np.zeros((1, 1, SIZE))
+        return -group.values(group.forms["stiffness"] @ group.fields, self.state)
+
     def _forces_in(self, group: ElementGroup) -> _Forces:
         """The forces on each element's ends, carried along it by statics."""
         shapes = group.shapes
@@ -268,6 +295,15 @@ class Equilibrium:
         # An initial stress acts as a line moment, and carries some of each resultant.
         on_rotation, on_strains = np.split(self._second_order[group.points], [3], axis=-1)
         load[..., 3:6] -= on_rotation
+        on_strains = np.pad(
+            on_strains, ((0, 0), (0, 0), (0, group.energy.fields.strain_count - RIGID))
+        )
+        # So may a user's form.
+        on_strains -= self.loading.on_strains[group.points]
+        if "stiffness" in group.forms:
+            of_forms = self._of_forms(group)
+            load += of_forms[..., MOTION]
+            on_strains -= of_forms[..., STRAIN]
         # Statics cannot split the torque, so Saint-Venant's comes from the strains.
         saint_venant = (self._elastic(group, TSV) + on_strains[..., TSV])[..., None]
 
@@ -276,7 +312,7 @@ class Equilibrium:
             return segments.resultants(start, load[chunk, ..., None], saint_venant[chunk])[..., 0]
 
         resultants = group.by_element(carried)
-        resultants[..., :RIGID] -= on_strains
+        resultants -= on_strains
         if self._stress is None:
             for row in self.system.strategy.from_strains:
                 resultants[..., row] = self._elastic(group, row)
@@ -306,8 +342,8 @@ class Equilibrium:
         """
         fields, shapes, energy = group.energy.fields, group.shapes, group.energy
         motion = group.values(shapes.motion, self.state)
-        on_foundation = group.restraint is not None and group.restraint.springs.any()
-        if group.enrichment >= _EXACT_FROM or on_foundation or not self.system.element.equilibrated:
+        is_complete = group.enrichment >= _EXACT_FROM or not self.system.element.equilibrated
+        if is_complete or group.is_bedded or not self.is_balanced:
             return motion
         resultants = self._forces.resultants[group.points]
         elastic = group.values(shapes.strain, self.state) - self.loading.free_strain[group.points]

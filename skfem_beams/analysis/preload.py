@@ -45,19 +45,24 @@ def at_rest(system: System) -> Stiffness:
     return Stiffness(system.solver, solver, free.reshape(-1, system.size).T)
 
 
+def balanced(loading: Loading, rest: Stiffness | None = None) -> Equilibrium:
+    """The solution of loads that do no work on any free motion of the frame at `rest`."""
+    _, held, free, _ = rest or at_rest(loading.system)
+    work = loading.forces @ free
+    gross = np.abs(loading.forces).max() * np.abs(free).max(axis=0)
+    for motion in free.T[np.abs(work) > _BALANCED * gross]:
+        raise loading.system.mechanism(motion)
+    return Equilibrium(loading, released=(held, np.zeros(held.size)))
+
+
 def preloaded(system: System, factors: Factors, subject: str) -> Stiffness:
     """Under loads that do no work on any free motion. `subject` names them in an error.
 
     Their stress may stiffen all such motions, as in a taut wire, or none, as in a free body
     with a tendon.
     """
-    whole, held, free, _ = at_rest(system)
-    loading = Loading(system, factors)
-    work = loading.forces @ free
-    gross = np.abs(loading.forces).max() * np.abs(free).max(axis=0)
-    for motion in free.T[np.abs(work) > _BALANCED * gross]:
-        raise system.mechanism(motion)
-    stress = Equilibrium(loading, released=(held, np.zeros(held.size))).stress
+    whole, held, free, _ = rest = at_rest(system)
+    stress = balanced(Loading(system, factors), rest).stress
     geometric = stress.matrix()
 
     if free.size and _does_nothing(geometric, free, whole):

@@ -27,7 +27,7 @@ def resolves(system: System, resultants: Array) -> bool:
         if coarse and _torsion_used(group, stress)[chosen].max() > _NEAR_LIMIT:
             return False
         # On a foundation the lowest mode has many waves, and longer ones are far stiffer.
-        if group.line_supports is not None and group.line_supports.springs.any():
+        if group.is_bedded:
             waves = _wave_number(group, stress, lateral=not system.frame.plane)
             # Beam theory has no waves that are shorter than the section is large.
             waves = np.minimum(waves, 1 / system.frame.radii[system.mesh.member[group.elements]])

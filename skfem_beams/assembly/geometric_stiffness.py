@@ -12,6 +12,7 @@ import numpy as np
 
 from .._typing import Array, Sparse
 from ..fields import MY, MZ, RIGID, TSV, VY, VZ, N
+from ..forms.coefficients import STRAIN
 from ..numerics import GaussRule, block_on, definite_inverse, outer, skew
 from ..theory.energy import load_stiffness
 from .groups import ElementGroup
@@ -193,7 +194,10 @@ class InitialStress:
 def _short_wave_compliance(group: ElementGroup) -> Array:
     """(segment, point, strain, strain) to strains too short for the section to move much."""
     energy, free, restraint = group.energy, group.energy.independent, group.restraint
-    compliance = free @ definite_inverse(free.T @ energy.stiffness @ free) @ free.T
+    stiffness = energy.stiffness
+    if "stiffness" in group.forms:
+        stiffness = stiffness + group.forms["stiffness"][..., STRAIN, STRAIN]
+    compliance = free @ definite_inverse(free.T @ stiffness @ free) @ free.T
     if restraint is None or not restraint.held.any():
         return compliance
 

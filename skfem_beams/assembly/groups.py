@@ -3,9 +3,10 @@
 In the shapes, a *segment* is one of the distinct elements of a group.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from .line_supports import LineSupportRows, Restraint, line_support_rows
 from .mesh import MemberMesh, decay_lengths
 
 _CHUNK = 2**21  # numbers in a temporary array
+_BILINEAR = "stiffness", "mass"
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +44,8 @@ class ElementGroup:
     """(element, function) in the state."""
     points: Array
     """(element, point) among all Gauss points."""
+    forms: Mapping[str, Array]
+    """The user's "stiffness" and "mass", if any; each (segment, point, n, n) on `fields`."""
 
     @property
     def energy(self) -> Energy:
@@ -61,6 +65,29 @@ class ElementGroup:
         if self.line_supports is None:
             return None
         return Restraint(self.line_supports, self.segments, self.shapes, self.enrichment)
+
+    @property
+    def fields(self) -> Array:
+        """(segment, point, n, function) the motion of the functions, and then their strains."""
+        return np.concatenate([self.shapes.motion, self.shapes.strain], axis=2)
+
+    def of_forms(self, kind: str) -> Array | float:
+        """(segment, function, function) the user's forms of one kind, integrated; or zero."""
+        if kind not in self.forms:
+            return 0.0
+        fields = self.fields
+        return self.segments.product(fields, self.forms[kind], fields)
+
+    @property
+    def is_bedded(self) -> bool:
+        """Whether springs or a user's stiffness act along it."""
+        has_springs = self.line_supports is not None and self.line_supports.springs.any()
+        return bool(has_springs) or "stiffness" in self.forms
+
+    @property
+    def foundation(self) -> Array | float:
+        """(segment, function, function) of its springs and the user's stiffness; or zero."""
+        return (self.restraint.stiffness() if self.restraint else 0.0) + self.of_forms("stiffness")
 
     def transfer(self, unique_index: Array) -> Array:
         """(segment, active dof, active dof) the motion of the end that the start's gives it."""
@@ -101,7 +128,10 @@ def make_groups(
     strain_bits = frame.per_member(
         lambda properties: sum(2**row for row in properties.middle.flexible)
     )
-    traits = np.column_stack([strain_bits, enrichment, polynomial, supports.line_supports_of])
+    has_forms = [supports.forms.on_members(kind) for kind in _BILINEAR]
+    traits = np.column_stack(
+        [strain_bits, enrichment, polynomial, supports.line_supports_of, *has_forms]
+    )
     examples, group_of_member = distinct_rows(traits)
 
     next_row = next_point = 0
@@ -110,7 +140,10 @@ def make_groups(
         line_supports = supports.line_supports[supports.line_supports_of[example]]
         degree = int(enrichment[example])
 
-        distinct, unique_index = _distinct_elements(frame, mesh, elements, bool(line_supports))
+        kinds = [kind for kind, has in zip(_BILINEAR, has_forms, strict=True) if has[example]]
+        distinct, unique_index = _distinct_elements(
+            frame, mesh, elements, supported=bool(line_supports), alike=not kinds
+        )
         members = mesh.member[distinct]
         length = frame.lines.length[members] * mesh.extent[distinct]
         sharpness = _sharpness(frame, members, length, line_supports)
@@ -131,23 +164,38 @@ def make_groups(
         rows = next_row + np.arange(count * functions).reshape(count, -1)
         points = next_point + np.arange(count * len(rule.points)).reshape(count, -1)
         next_row, next_point = next_row + rows.size, next_point + points.size
+        forms: dict[str, Any] = {
+            kind: sum(form.coefficients(members, xi, length) for form in supports.forms.of(kind))
+            for kind in kinds
+        }
         yield ElementGroup(
-            elements, unique_index, segments, beam_element, degree, support_rows, rows, points
+            elements,
+            unique_index,
+            segments,
+            beam_element,
+            degree,
+            support_rows,
+            rows,
+            points,
+            forms,
         )
 
 
 def _distinct_elements(
-    frame: Frame, mesh: MemberMesh, elements: Array, supported: bool
+    frame: Frame, mesh: MemberMesh, elements: Array, *, supported: bool, alike: bool
 ) -> tuple[Array, Array]:
     """One (segment,) of each set of `elements` that are alike, and each one's set (element,).
 
-    They are in the order of their members' `properties_index`.
+    They are in the order of their members' `properties_index`. Under a user's form, which may
+    vary in any way, none are `alike`.
     """
     members, start = mesh.member[elements], mesh.start[elements]
     length = frame.lines.length[members] * mesh.extent[elements]
     features = [frame.properties_index[members], length, start * frame.tapered[members]]
     if supported:  # the directions of line supports may be global
         features += [*frame.lines.at(members, start)[0].reshape(-1, 9).T]
+    if not alike:
+        features.append(elements)
     first, unique_index = distinct_rows(np.column_stack(features))
     order = np.argsort(frame.properties_index[members[first]], kind="stable")
     return elements[first[order]], np.argsort(order)[unique_index]

@@ -4,7 +4,7 @@
 `Loading` adds those up, each times the factor of its case:
 
 1. point loads go to `point`, at the nodes. The mesh has a node under each;
-2. line loads and self-weight go to `line`, at the Gauss points;
+2. line loads, self-weight and users' forms go to `line`, at the Gauss points;
 3. temperature and lack of fit go to `free_strain`, at the Gauss points;
 4. settlements go to `displacements`, which `System.settled` imposes.
 
@@ -21,8 +21,10 @@ import numpy as np
 from .._typing import Array
 from ..errors import InputError, MechanismError
 from ..fields import RIGID, N
+from ..forms.coefficients import MOTION, STRAIN
 from ..numerics import outer, ranks
 from ..structure.load_cases import Factors, LineLoad, Loads, PointLoad, Spin, first_moment
+from ..structure.user_forms import MemberForm
 from .groups import ElementGroup
 from .mesh import MemberMesh
 from .system import System
@@ -72,6 +74,8 @@ class Loading:
         """(Gauss point, 3, 3) per length, in local axes."""
         self.free_strain = np.zeros((points, fields.strain_count))
         """(Gauss point, strain) the centred strains that would arise without any stress."""
+        self.on_strains = np.zeros((points, fields.strain_count))
+        """(Gauss point, strain) the work of users' forms per unit of each centred strain."""
         self.displacements = np.zeros(len(system.held))
         """(constraint,) the settlements."""
         self.temperature = np.zeros((elements, 2, 3))
@@ -99,7 +103,7 @@ class Loading:
     @property
     def acts(self) -> bool:
         """Whether it does anything at all."""
-        actions = self.point, self.line, self.free_strain, self.displacements
+        actions = self.point, self.line, self.free_strain, self.on_strains, self.displacements
         return self.spin is not None or any(action.any() for action in actions)
 
     @cached_property
@@ -125,6 +129,8 @@ class Loading:
             if (free_strain := self.free_strain[group.points]).any():
                 resultants = group.energy.stiffness @ group.shapes.strain
                 forces[group.rows] += group.work(resultants, free_strain)
+            if (on_strains := self.on_strains[group.points]).any():
+                forces[group.rows] += group.work(group.shapes.strain, on_strains)
         return forces
 
     def _add_cases(self, cases: Mapping[str, Loads]) -> None:
@@ -141,6 +147,8 @@ class Loading:
             self._add_points(factor, loads.on_members, on_members=True)
             for point in loads.on_members:
                 self.jumps.setdefault(point.owner, []).append(point.xi)
+            for form in loads.forms:
+                self._add_form(factor, form)
             for load in loads.along_members:
                 alike.setdefault((load.at, load.local, load.projected), []).append((factor, load))
         for factored in alike.values():
@@ -162,6 +170,20 @@ class Loading:
         node = system.node_number(system.mesh.node_at(owner, xi)) if on_members else owner
         np.add.at(self.point, node, factor * load)
         np.add.at(self.point_levers, node, factor * levers)
+
+    def _add_form(self, factor: float, form: MemberForm) -> None:
+        """Add a user's form to `line`, and what it does on derivatives to `on_strains`."""
+        mesh = self.system.mesh
+        for group in self.system.groups:
+            if (rows := np.isin(mesh.member[group.elements], form.members)).any():
+                elements, points = group.elements[rows], group.points[rows]
+                member, xi = mesh.member[elements], mesh.xi(elements, group.segments.rule.points)
+                work = form.coefficients(
+                    member, xi, group.segments.length[group.unique_index[rows]]
+                )
+                self.line[points] += factor * work[..., MOTION]
+                self.on_strains[points] += factor * work[..., STRAIN]
+                self.line_levers[points] += factor * form.levers(member, xi)
 
     def _add_lines(self, factored: Sequence[tuple[float, LineLoad]]) -> None:
         """Add loads that agree in `at`, `local` and `projected`, each with its factor.

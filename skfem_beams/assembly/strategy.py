@@ -33,6 +33,7 @@ ROUNDING = 1e-13
 """The least relative error that an estimate claims."""
 _PATIENCE = 7  # levels after which refinement goes on only while it pays
 _WORTHWHILE = 0.35  # it pays if a change is below this fraction of the one before
+_RADIANS_PER_ELEMENT = 2.0
 _SLOWEST = 0.9  # the fraction at which changes that do not fall are taken to, so that they add up
 
 
@@ -106,7 +107,9 @@ class Strategy:
         """The coarsest mesh, also cut at `more`, which is (member, xi)."""
         refined = self.may_cut(cases.frame)
         mesh = with_boundary_layers(mesh_at_loads(cases, more), cases, rtol, refined)
-        return with_short_pieces(mesh, cases.frame, refined)
+        # A foundation of the user's has no known boundary layer, so its waves get elements.
+        per_length = cases.supports.forms.wave_numbers / _RADIANS_PER_ELEMENT
+        return with_short_pieces(mesh, cases.frame, refined, per_length)
 
     def meshes(
         self, frame: Frame, initial: MemberMesh, *, everywhere: bool = False

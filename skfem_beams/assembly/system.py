@@ -28,10 +28,11 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Sparse
-from ..errors import InputError, MechanismError
+from ..errors import AnalysisError, InputError, MechanismError
 from ..fields import RIGID
 from ..numerics import block_diagonal, outer, scattered, without_noise
 from ..solvers.elimination import Elimination, eliminate
+from ..solvers.factor import NotDefinite
 from ..solvers.linear import Solver
 from ..structure.load_cases import Cases
 from ..structure.supports import Constraints
@@ -96,6 +97,10 @@ class System:
         self.held = self.constraints.stiffness == np.inf
         """(constraint,) whether it is a hold, and not a spring."""
 
+    def __getstate__(self) -> dict[str, object]:
+        """The factors are large, and are made again when they are needed."""
+        return {name: value for name, value in vars(self).items() if name != "solver"}
+
     def node_number(self, mesh_node: Array) -> Array:
         """The numbers of mesh nodes among all nodes, as in `node_rows`."""
         return len(self.cases.joint_nodes) + mesh_node
@@ -153,7 +158,7 @@ class System:
         def of_group(group: ElementGroup) -> Array:
             strain = group.shapes.strain
             blocks = group.segments.product(strain, group.energy.stiffness, strain)
-            return blocks + (group.restraint.stiffness() if group.restraint else 0)
+            return blocks + group.foundation
 
         springs = self.constraints.where(~self.held)
         at_supports = springs.stiffness[:, None, None] * outer(springs.row, springs.row)
@@ -171,10 +176,21 @@ class System:
 
         def of_group(group: ElementGroup) -> Array:
             motion = group.shapes.motion
-            return group.segments.product(motion, np.nan_to_num(group.energy.mass), motion)
+            blocks = group.segments.product(motion, np.nan_to_num(group.energy.mass), motion)
+            return blocks + group.of_forms("mass")
 
         masses = self.supports.masses
         return self._of_distinct(of_group) + self.on_rows(masses, self.node_rows[: len(masses)])
+
+    @cached_property
+    def added_mass(self) -> Sparse:
+        """(state, state) the part of `mass` that is the user's forms."""
+
+        def of_group(group: ElementGroup) -> Array:
+            size = group.shapes.size
+            return np.zeros((len(group.segments.length), size, size)) + group.of_forms("mass")
+
+        return self._of_distinct(of_group)
 
     @property
     def massless(self) -> Array:
@@ -187,7 +203,15 @@ class System:
     def solver(self) -> Solver:
         """The factorised stiffness, which may be that of a mechanism."""
         joints = int(np.sum(self.elimination.kept < self.dofs.joint_count))
-        return Solver(self.transformation, self.stiffness, joints)
+        try:
+            return Solver(self.transformation, self.stiffness, joints)
+        except NotDefinite:
+            if not self.supports.forms.of("stiffness"):
+                raise
+            raise AnalysisError(
+                "with its forms the structure is unstable: their stiffness is negative in some "
+                "motion, and larger than that of the members; check their signs"
+            ) from None
 
     def sound_solver(self) -> Solver:
         """`solver`, or a `MechanismError` if the structure is a mechanism."""

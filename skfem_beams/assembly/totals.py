@@ -3,6 +3,7 @@
 import numpy as np
 
 from .._typing import Array
+from ..fields import RIGID
 from ..structure.load_cases import Factors
 from .loads import Loading
 from .system import System
@@ -17,7 +18,11 @@ def total_mass(system: System) -> float:
         )
         for group in system.groups
     )
-    return float(of_members + system.supports.masses[:, 0, 0].sum())
+    of_forms = 0.0
+    if system.supports.forms.of("mass"):  # which may differ with the direction
+        translations = np.column_stack([system.rigid(motion) for motion in np.eye(3, RIGID)])
+        of_forms = np.diag(translations.T @ (system.added_mass @ translations)).max()
+    return float(of_members + of_forms + system.supports.masses[:, 0, 0].sum())
 
 
 def load_sum(system: System, factors: Factors) -> Array:

@@ -9,10 +9,10 @@ import numpy as np
 
 from .._typing import Array
 from ..doubts import Doubt
+from ..elements.proximity import near_lines, near_points
 from ..fields import MY, MZ
 from ..numerics import components
 from ..structure.frame import Frame
-from ..structure.proximity import near_lines, near_points
 from .rules import model_rule
 from .units import possible_units
 

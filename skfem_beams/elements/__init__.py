@@ -1,5 +1,6 @@
 """scikit-fem elements for beams, the mesh of lines in space, and what a new element builds on."""
 
+from . import refinterp as refinterp
 from .base import ElementBeam
 from .mesh import MeshFrame
 from .registry import element_named, element_names

@@ -1,7 +1,9 @@
 """What makes a set of beam shape functions a scikit-fem `Element`."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, NamedTuple
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import ClassVar
 
 import numpy as np
 from skfem import DiscreteField, Element, Mapping, Mesh
@@ -14,29 +16,16 @@ from ..numerics import GaussRule, distinct_rows, gauss_rule
 from ..sections import Point, Section
 from ..theory import Energy, Theory
 from ..theory.member import Prism
+from .functions import MeshFunctions, ShapedLines, joined_names
 from .lines import Lines
 from .mesh import lines_of
+from .properties import LineProperties, Sections, by_subdomain
 from .segments import Segments
 from .shape_functions import Shapes
 
 MAX_ENRICHMENT = 60
 _EXACT_DEGREE, _INTEGRABLE = 40, 60  # a Basis of that degree integrates layers this sharp
-
-
-class _Table(NamedTuple):
-    """The functions of one mesh, tabulated at the points of a rule."""
-
-    mesh: Mesh
-    rule: GaussRule
-    unique_index: Array
-    """(element,) which of the distinct elements each one is."""
-    functions: Array
-    """(function, unique element, point, 2 × dof) the values, and then their derivatives.
-
-    The functions are those of the DOFs of both ends, in local axes, and then the interior ones.
-    """
-    to_local: Array
-    """(element, end, dof, dof) from global to local DOFs."""
+_PRISM_DEGREE, _TAPER_DEGREE = 4, 17
 
 
 class ElementBeam(Element, ABC):
@@ -48,7 +37,8 @@ class ElementBeam(Element, ABC):
     Parameters
     ----------
     section
-        The shape functions are made for this section.
+        The shape functions are made for this section. A pair is a taper from the start of the mesh
+        to its end, and a dict gives a section or a pair to each subdomain.
     enrichment
         The number of interior functions for each field, up to 60, if the element has any.
     theory
@@ -62,7 +52,7 @@ class ElementBeam(Element, ABC):
     Attributes
     ----------
     nodal_dofs
-        Seven, or six if the section or the theory has no restrained warping.
+        Seven, or six if no section has restrained warping in this theory.
     interior_dofs
         The number of interior functions.
     dofnames
@@ -84,26 +74,26 @@ class ElementBeam(Element, ABC):
 
     def __init__(
         self,
-        section: Section,
+        section: Sections,
         enrichment: int = 0,
         *,
         theory: str = "shear",
         axis: Point | None = None,
         shear_model: str = "engesser",
     ) -> None:
-        if not isinstance(section, Section):
-            raise InputError(f"an element needs a Section, not {section!r}")
-        self.section, self.theory = section, Theory.named(theory, shear_model)
-        self.axis = section.default_axis if axis is None else axis
+        given = [ends for _, ends in by_subdomain(section)]
+        self.section, self._axis = section, axis
+        self.axis = given[0][0].default_axis if axis is None else axis
+        self.theory = replace(
+            Theory.named(theory, shear_model), inclined_fibres=self.inclined_fibres
+        )
         self.enrichment = whole("enrichment", enrichment, 0, MAX_ENRICHMENT)
-        energy = self._straight_energy(section)
-        interior = self.interior_names(energy.flexible, self.enrichment)
-        self.nodal_dofs, self.interior_dofs = energy.active_dofs, len(interior)
-        self.dofnames = [*energy.fields.dofs[: self.nodal_dofs], *interior]
-        counts = [self.nodal_dofs, self.nodal_dofs, self.interior_dofs]
-        self.doflocs = np.repeat([0, 1, 0.5], counts)[:, None]
-        self.maxdeg = self.enrichment + (_EXACT_DEGREE if self.exact else 4)
-        self._table: _Table | None = None
+        energies = [self.theory.energy(end.law, np.zeros(2)) for ends in given for end in ends]
+        interior = [self.interior_names(energy.flexible, self.enrichment) for energy in energies]
+        self._count_dofs(max(energy.active_dofs for energy in energies), joined_names(interior))
+        degree = _TAPER_DEGREE if any(ends[0] is not ends[-1] for ends in given) else _PRISM_DEGREE
+        self.maxdeg = self.enrichment + (_EXACT_DEGREE if self.exact else degree)
+        self._tabulated: tuple[Mesh, MeshFunctions] | None = None
 
     @classmethod
     @abstractmethod
@@ -223,22 +213,33 @@ class ElementBeam(Element, ABC):
         InputError
             If the element's functions do not suit the section.
         """
-        if section is not self.section and not self._suits(section):
-            raise InputError(
-                "the element's functions are made for a section with other centres or strains; "
-                "give each section a Basis with an element of its own"
-            )
         first, unique_index = distinct_rows(lines.curvature)
-        energies = [
-            Prism(section, self.theory, self.axis, curvature).middle
-            for curvature in lines.curvature[first]
-        ]
-        if any(energy.active_dofs != self.nodal_dofs for energy in energies):
-            raise InputError(
-                "the section warps on some lines of the mesh and not on others; "
-                'use theory="timoshenko"'
-            )
-        return Energy.combined(np.array, energies)[unique_index]
+        own = by_subdomain(self.section)[0][1][0]
+        prisms = [Prism(own, self.theory, self.axis, each) for each in lines.curvature[first]]
+        properties = LineProperties(prisms, unique_index, np.zeros((len(unique_index), 2)))
+        members = properties.with_section(section, first).distinct
+        return Energy.combined(np.array, [member.middle for member in members])[unique_index]
+
+    def functions(self, mesh: Mesh) -> MeshFunctions:
+        """The functions of all elements of a mesh. Those of the last mesh are kept.
+
+        Parameters
+        ----------
+        mesh
+            A `MeshLine` or a `MeshFrame`.
+
+        Returns
+        -------
+        MeshFunctions
+            With the sections of each line.
+        """
+        if self._tabulated is None or self._tabulated[0] is not mesh:
+            lines = lines_of(mesh)
+            properties = LineProperties.on(mesh, self.section, self.theory, self._axis)
+            groups, interior = self._shaped(lines, properties), self.dofnames[self.nodal_dofs :]
+            functions = MeshFunctions(lines, properties, groups, self.nodal_dofs, interior)
+            self._tabulated = mesh, functions
+        return self._tabulated[1]
 
     def gbasis(
         self, mapping: Mapping, X: Array, i: int, tind: Array | None = None
@@ -260,56 +261,35 @@ class ElementBeam(Element, ABC):
         -------
         tuple of skfem.DiscreteField
             One field, with a value (dof, element, point) and a gradient (dof, 1, element, point).
+            Its `div` is the derivative of the displacement and the rotation as vectors in space,
+            which on a straight line is the gradient.
         """
-        if self._table is None or self._table.mesh is not mapping.mesh:
-            self._table = self._tabulate(mapping.mesh)
-        table, size = self._table, self.theory.fields.dof_count
-        elements = slice(None) if tind is None else tind
-        unique_index = table.unique_index[elements]
-        end, dof = divmod(i, self.nodal_dofs)
-        if end < 2:
-            of_local_dofs = table.functions[size * end : size * (end + 1), unique_index]
-            local_dofs = table.to_local[elements, end, :, dof]
-            tabulated = np.einsum("fepc,ef->epc", of_local_dofs, local_dofs)
-        else:
-            interior = i - 2 * self.nodal_dofs
-            tabulated = table.functions[2 * size + interior, unique_index]
-        components = np.moveaxis(table.rule.interpolation(X[0]) @ tabulated, -1, 0)
-        return (DiscreteField(value=components[:size], grad=components[size:, None]),)
+        elements = np.arange(mapping.mesh.nelements) if tind is None else np.asarray(tind)
+        return (self.functions(mapping.mesh).field(i, X[0], elements),)
 
-    def _straight_energy(self, section: Section) -> Energy:
-        return self.theory.energy(section.law, section.from_centroid(self.axis))
+    def _count_dofs(self, nodal: int, interior: Sequence[str]) -> None:
+        """Tell scikit-fem of so many DOFs at a node, and of interior functions for these fields."""
+        self.nodal_dofs, self.interior_dofs = nodal, len(interior)
+        self.dofnames = [*self.theory.fields.dofs[:nodal], *interior]
+        self.doflocs = np.repeat([0, 1, 0.5], [nodal, nodal, len(interior)])[:, None]
 
-    def _suits(self, section: Section) -> bool:
-        """Whether another section has the centres and the flexible strains of the element's."""
-        expected, given = self._straight_energy(self.section), self._straight_energy(section)
-        shifts = [expected.centroid - given.centroid, expected.shear_centre - given.shear_centre]
-        same_centres = np.abs(shifts).max() < 1e-6 * section.law.radius
-        return expected.flexible == given.flexible and same_centres
-
-    def _tabulate(self, mesh: Mesh) -> _Table:
-        """The functions of the mesh's distinct elements, on nodal DOFs as scikit-fem wants them."""
-        fields, lines = self.theory.fields, lines_of(mesh)
-        first, unique_index = distinct_rows(np.column_stack([lines.length, lines.curvature]))
-        energy = self.energy(self.section, lines)
-        sharpness = np.max(np.abs(lines.length) / energy.warping_length) if energy.warps else 0.0
-        if self.exact and sharpness > _INTEGRABLE:
-            raise InputError(
-                f"an element is {sharpness:.0f} warping lengths long, and a Basis integrates the "
-                f"exact functions up to {_INTEGRABLE}; refine the mesh, or use a Model"
-            )
-        rule = self.rule(self.enrichment, sharpness, polynomial=not lines.curvature.any())
-        energy = energy[np.repeat(first[:, None], len(rule.points), 1)]
-        shapes = self.shapes(Segments(energy, lines.length[first], rule), self.enrichment)
-
-        # The strains of the axis are u′ + A u, so they give u′ without differentiating.
-        strain = (energy.uncentring @ shapes.strain)[:, :, fields.rates]
-        derivative = strain - fields.strain_of_motion(energy.curvature) @ shapes.motion
-        both = np.concatenate([shapes.motion, derivative], axis=2)
-        natural, interior = np.split(both, [shapes.nodal_size], axis=3)
-        nodal = natural @ shapes.nodal[:, None]
-        largest = np.abs(interior[:, :, : fields.dof_count]).max(axis=(1, 2), keepdims=True)
-        functions = np.moveaxis(np.concatenate([nodal, interior / largest], axis=3), 3, 0)
-
-        end_axes, _ = lines.at(np.arange(len(unique_index))[:, None], np.array([0.0, 1.0]))
-        return _Table(mesh, rule, unique_index, functions, fields.rotation(end_axes.mT))
+    def _shaped(self, lines: Lines, properties: LineProperties) -> Iterator[ShapedLines]:
+        """The lines of each member of a mesh, with the functions of the distinct ones."""
+        for member, elements in properties.members_of(np.arange(len(lines.length))):
+            length, middle = lines.length[elements], member.middle
+            tapered = properties.tapered[elements[0]]
+            features = np.column_stack([length, properties.span[elements, 0]])
+            first, unique_index = distinct_rows(features)
+            sharpness = np.abs(length).max() / middle.warping_length if middle.warps else 0.0
+            if self.exact and sharpness > _INTEGRABLE:
+                raise InputError(
+                    f"an element is {sharpness:.0f} warping lengths long, and a Basis integrates "
+                    f"the exact functions up to {_INTEGRABLE}; refine the mesh, or use a Model"
+                )
+            polynomial = not (tapered or middle.curvature.any())
+            rule = self.rule(self.enrichment, float(sharpness), polynomial=polynomial)
+            energy = member.energy(properties.xi(elements[first], rule.points))
+            segments = self.prepared(Segments(energy, length[first], rule))
+            shapes = self.shapes(segments, self.enrichment)
+            names = self.interior_names(energy.flexible, self.enrichment)
+            yield ShapedLines(elements, unique_index, segments, shapes, names)

@@ -100,6 +100,16 @@ class Lines:
         turned, position = helix(self.curvature[line], distance)
         return axes @ turned, self.start[line] + np.matvec(axes, position)
 
+    def pieces(self, line: Array, start: Array, end: Array) -> Lines:
+        """The stretches of each `line` (piece,) from one xi to another, with an even twist."""
+        (axes, _), (points, _) = self.at(line, np.array([start, end]))
+        length, twist = self.length[line] * (end - start), None
+        if self.twist is not None:
+            angles = np.interp(2 * line + [start, end], *self.twist)
+            knots = np.arange(2 * len(line))
+            twist = np.array([knots, (angles - angles[0]).T.ravel()])
+        return Lines(points, axes, self.curvature[line], length, twist)
+
     def axes_at(self, line: Array, xi: Array) -> Array:
         """Global axes (line, point, 3, 3) at `xi` (line, point); one point if no axes vary."""
         axes_vary = self.curvature.any() or self.twist is not None

@@ -2,27 +2,39 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 from numpy.typing import ArrayLike
 from skfem import Mapping, Mesh, MeshLine1
 
-from .._typing import Array
+from .. import _lazy
+from .._typing import Array, FilePath
 from ..arguments import finite_array
 from ..errors import InputError
 from .lines import Lines
+from .mapping import AlongLines
+from .proximity import near_lines
+
+if TYPE_CHECKING:
+    import meshio
+    from matplotlib.axes import Axes
+
+ON_LINE = 1e-6
+"""A point lies on a line if it is nearer than this fraction of the longest one."""
 
 
 @dataclass(repr=False)
 class MeshFrame(MeshLine1):
     """Straight lines and circular arcs in space, for a `Basis` of a beam element.
 
-    `up` and `through` go along when the mesh is moved, restricted, joined or refined. It can be
-    refined uniformly only.
+    `up` and `through` go along when the mesh is moved, restricted, joined, refined or saved. Its
+    facets are its nodes, and its boundary is the free ends.
 
     Parameters
     ----------
@@ -58,6 +70,12 @@ class MeshFrame(MeshLine1):
     def __post_init__(self) -> None:
         self.doflocs = finite_array("the points of a frame", self.doflocs, (3, None))
         super().__post_init__()
+        if self.t.ndim != 2 or len(self.t) != 2:
+            raise InputError(f"the lines of a frame must be 2 × n numbers, not {self.t.shape}")
+        if self.t.size and not 0 <= self.t.min() <= self.t.max() < self.doflocs.shape[1]:
+            raise InputError("a line of the frame ends at a point that it does not have")
+        if "skfem.visuals.matplotlib" in sys.modules:  # which would draw a frame as its x alone
+            _lazy.meshes.register()
 
     @cached_property
     def lines(self) -> Lines:
@@ -172,22 +190,199 @@ class MeshFrame(MeshLine1):
         up, through = self._by_line().tolist()
         return super().to_dict() | {"up": up, "through": through}
 
-    def save_npz(self, filename: str) -> None:
-        """Save the mesh in NumPy's format.
+    def save_npz(self, filename: FilePath) -> None:
+        """Save the mesh in NumPy's format, for `load_npz`.
 
         Parameters
         ----------
         filename
             Of the file to write.
+        """
+        _lazy.frame_files.save_npz(self, Path(filename))
+
+    @classmethod
+    def load_npz(cls, filename: FilePath) -> MeshFrame:
+        """Read what `save_npz` wrote.
+
+        Parameters
+        ----------
+        filename
+            Of the file.
+
+        Returns
+        -------
+        MeshFrame
+        """
+        return _lazy.frame_files.load_npz(Path(filename))
+
+    def to_meshio(
+        self, point_data: dict[str, Array] | None = None, cell_data: dict[str, Any] | None = None
+    ) -> meshio.Mesh:
+        """The mesh as straight cells, with its arcs, `up` and names in their data.
+
+        Parameters
+        ----------
+        point_data, cell_data
+            Further arrays by name, as meshio takes them.
+
+        Returns
+        -------
+        meshio.Mesh
+        """
+        return _lazy.frame_files.to_meshio(self, point_data or {}, cell_data or {})
+
+    def save(
+        self,
+        filename: FilePath,
+        point_data: dict[str, Array] | None = None,
+        cell_data: dict[str, Any] | None = None,
+        **options: Any,
+    ) -> None:
+        """Write the mesh through meshio, for ParaView or for `MeshFrame.load`.
+
+        Parameters
+        ----------
+        filename
+            Its suffix chooses the format, such as ".vtu".
+        point_data, cell_data
+            As in `to_meshio`.
+        **options
+            For `meshio.write`.
 
         Raises
         ------
         InputError
-            If the mesh has `up` or `through`, for which the format has no room.
+            If the format would lose the arcs, `up` or the names.
         """
-        if not np.isnan(self._by_line()).all():
-            raise InputError("this file would lose `up` and `through`; save `to_dict()` instead")
-        super().save_npz(filename)
+        _lazy.frame_files.save(self.to_meshio(point_data, cell_data), Path(filename), options)
+
+    @classmethod
+    def load(cls, filename: FilePath, out: list[Any] | None = None) -> MeshFrame:
+        """Read a mesh of lines through meshio. A line of three nodes is an arc.
+
+        Parameters
+        ----------
+        filename
+            Of the file.
+        out
+            Names of attributes of the `meshio.Mesh`, such as "point_data". Each is replaced by its
+            value.
+
+        Returns
+        -------
+        MeshFrame
+            With the file's groups of lines as subdomains, and those of nodes as boundaries.
+        """
+        return _lazy.frame_files.load(Path(filename), out or [])
+
+    @classmethod
+    def from_mesh(cls, mesh: Mesh, t: Array | None = None) -> MeshFrame:
+        """Make a frame of a `MeshLine`, which then lies along X.
+
+        Parameters
+        ----------
+        mesh
+            With its names, if `t` is left out.
+        t
+            (2, line) other lines between the points of any mesh, such as some of its `facets`.
+
+        Returns
+        -------
+        MeshFrame
+        """
+        points = np.pad(mesh.p, ((0, 3 - len(mesh.p)), (0, 0)))
+        if t is not None:
+            return cls(points, t).remove_unused_nodes()
+        if isinstance(mesh, MeshFrame):
+            return mesh.copy()
+        if mesh.dim() != 1:
+            raise InputError("give the lines t, such as mesh.facets[:, chosen] of a plane mesh")
+        return cls(points, mesh.t, mesh.boundaries, mesh.subdomains)
+
+    def draw(self, visuals: str = "matplotlib", **options: Any) -> Axes:
+        """Draw the lines and their nodes.
+
+        Parameters
+        ----------
+        visuals
+            Only "matplotlib".
+        **options
+            `ax`, `color`, and `view=(azimuth, elevation)` in degrees.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return _lazy.meshes.draw(self, visuals, **options)
+
+    def plot(self, x: Array, visuals: str = "matplotlib", **options: Any) -> Axes:
+        """Draw values along the lines, or the frame as they displace it.
+
+        Parameters
+        ----------
+        x
+            (point,) values for a colour, (3, point) global displacements, or (7, point) local
+            fields as `Basis.refinterp` gives them.
+        visuals
+            Only "matplotlib".
+        **options
+            Those of `draw`, and `scale` for the factor on displacements.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return _lazy.meshes.plot(self, x, visuals, **options)
+
+    def params(self) -> Array:
+        """(line,) the length of each."""
+        return self.lines.length
+
+    def param(self) -> float:
+        """The length of the longest line."""
+        return float(self.params().max())
+
+    def orientation(self) -> Array:
+        """(line,) ones: a line in space has no wrong way round."""
+        return np.ones(self.nelements, np.int32)
+
+    def is_valid(self, raise_: bool = False) -> bool:
+        """Whether no two points coincide, and each is on a line.
+
+        Parameters
+        ----------
+        raise_
+            Whether to raise an `InputError` in place of returning False.
+
+        Returns
+        -------
+        bool
+        """
+        count = self.p.shape[1]
+        valid = np.unique(self.p, axis=1).shape[1] == count == len(np.unique(self.t))
+        if raise_ and not valid:
+            raise InputError("the frame has a point twice, or a point on no line")
+        return valid
+
+    def smoothed(self, fixed_nodes: Array | None = None) -> NoReturn:
+        """Refused, whatever the `fixed_nodes`."""
+        raise InputError("smoothing would round the corners of a frame; use morphed or refined")
+
+    @classmethod
+    def init_tensor(cls, p: ArrayLike) -> MeshFrame:
+        """A straight beam along X, with nodes at the coordinates `p`."""
+        return cls.from_mesh(MeshLine1.init_tensor(p))
+
+    @classmethod
+    def init_refdom(cls) -> MeshFrame:
+        """One line along X, from 0 to 1."""
+        return cls.from_mesh(MeshLine1())
+
+    def __mul__(self, other: object) -> NoReturn:
+        raise InputError("a frame has no tensor product; `to_meshio(solid=True)` sweeps a result")
+
+    def __matmul__(self, other: object) -> NoReturn:
+        raise InputError("join two frames with +, and a frame to a plate or a solid with `tie`")
 
     def element_finder(self, mapping: Mapping | None = None) -> Callable[..., Array]:
         """A function that finds the line on which a point lies, as `Basis.probes` needs.
@@ -203,15 +398,18 @@ class MeshFrame(MeshLine1):
             From x, y and z, each (point,), to the lines (point,). It raises `InputError` for a
             point that lies on none.
         """
-        along = self._along_lines
+        reach = np.full(self.nelements, ON_LINE * self.param())
 
         def finder(*coordinates: Array) -> Array:
-            points, lines = np.array(coordinates, float)[:, None], np.arange(self.nelements)
-            xi = along.invF(np.repeat(points, len(lines), axis=1), lines).clip(0, 1)
-            gaps = np.linalg.norm(along.F(xi, lines) - points, axis=0)
-            if (gaps.min(axis=0) > 1e-6 * self.lines.length.max()).any():
+            if len(coordinates) != 3:
+                raise InputError("a point of a frame has three coordinates")
+            points = np.array(coordinates, float).T
+            near = near_lines(points, self.lines, reach)
+            nearest_first = np.argsort(near.gap, kind="stable")
+            found, first = np.unique(near.point[nearest_first], return_index=True)
+            if len(found) < len(points):
                 raise InputError("a point lies on no line of the frame")
-            return gaps.argmin(axis=0)
+            return near.line[nearest_first[first]]
 
         return finder
 
@@ -246,67 +444,39 @@ class MeshFrame(MeshLine1):
 
     @cached_property
     def _along_lines(self) -> Mapping:
-        return _AlongLines(self)
+        return AlongLines(self, self.lines)
 
     def _uniform(self) -> MeshFrame:
-        """Each line cut in two, an arc into two arcs. All first halves come first."""
-        lines, count = self.lines, self.nelements
-        axes, points = lines.at(np.arange(count), np.array([[0], [0.5], [0.25], [0.75]]))
-        up_of_halves, midpoints, quarter_points = axes[:2, :, :, 2], points[1], points[2:]
-        middle = self.doflocs.shape[1] + np.arange(count)
-        has_defaults = np.isnan(self._by_line()).all()
-        through = np.where(lines.curvature.any(axis=1, keepdims=True), quarter_points, np.nan)
+        return self._adaptive(np.arange(self.nelements))
+
+    def _adaptive(self, marked: ArrayLike) -> MeshFrame:
+        """The `marked` lines cut in two, an arc into two arcs. Their second halves come last."""
+        count, lines = self.nelements, self.lines
+        marked = np.unique(np.arange(count)[self.normalize_elements(np.asarray(marked))])
+        middle = self.doflocs.shape[1] + np.arange(len(marked))
+        t = np.hstack([self.t, [middle, self.t[1, marked]]])
+        t[1, marked] = middle
+
+        parent = np.append(np.arange(count), marked)
+        xi = np.tile([0.0, 1.0], (len(parent), 1))
+        xi[marked, 1] = xi[count:, 0] = 0.5
+        up = lines.at(parent, xi[:, 0])[0][..., 2]
+        through = lines.at(parent, xi.mean(axis=1))[1]
+        is_arc = lines.curvature[parent].any(axis=1, keepdims=True)
         subdomains = {
-            name: np.append(elements, elements + count)
+            name: np.flatnonzero(np.isin(parent, elements))
             for name, elements in (self.subdomains or {}).items()
         }
+        # Facets are the nodes in their order, so the new ones come last.
+        boundaries = {name: np.asarray(facets) for name, facets in (self.boundaries or {}).items()}
         return MeshFrame(
-            doflocs=np.hstack([self.doflocs, midpoints.T]),
-            t=np.hstack([[self.t[0], middle], [middle, self.t[1]]]),
+            doflocs=np.hstack([self.doflocs, lines.at(marked, np.array(0.5))[1].T]),
+            t=t,
+            _boundaries=boundaries or None,
             _subdomains=subdomains or None,
-            up=None if has_defaults else np.concatenate(up_of_halves).T,
-            through=np.concatenate(through).T,
+            up=None if np.isnan(self._by_line()).all() else up.T,
+            through=np.where(is_arc, through, np.nan).T,
         )
-
-    def _adaptive(self, marked: Array) -> MeshFrame:
-        raise InputError("a MeshFrame is refined uniformly only")
-
-
-class _AlongLines(Mapping):
-    """Maps [0, 1] onto each line by its length.
-
-    As in scikit-fem, X is (1, point) or (1, line, point), and x is (3, line, point).
-    """
-
-    def __init__(self, mesh: MeshFrame) -> None:
-        self.mesh, self.lines = mesh, mesh.lines
-
-    def _chosen(self, tind: Array | None) -> Array:
-        return (np.arange(self.mesh.nelements) if tind is None else np.asarray(tind))[:, None]
-
-    def F(self, X: Array, tind: Array | None = None) -> Array:
-        _, positions = self.lines.at(self._chosen(tind), X[0])
-        return np.moveaxis(positions, -1, 0)
-
-    def detDF(self, X: Array, tind: Array | None = None) -> Array:
-        return self.lines.length[self._chosen(tind)] * np.ones_like(X[0])
-
-    def invDF(self, X: Array, tind: Array | None = None) -> Array:
-        axes, _ = self.lines.at(self._chosen(tind), X[0])
-        tangent = np.moveaxis(axes[..., 0], -1, 0)
-        return tangent[None] / self.detDF(X, tind)
-
-    def invF(self, x: Array, tind: Array | None = None) -> Array:
-        # From the middle, no point of an arc is more than half a turn away.
-        line = self._chosen(tind)
-        axes, middle = self.lines.at(line, np.array(0.5))
-        local = np.einsum("lpij,lpi->lpj", axes, np.moveaxis(x, 0, -1) - middle)
-        curvature = np.linalg.norm(self.lines.curvature[line], axis=-1)
-        inward = np.cross(self.lines.curvature[line], [1, 0, 0])
-        angle = np.arctan2(curvature * local[..., 0], 1 - np.sum(inward * local, axis=-1))
-        curved = curvature > 0
-        distance = np.where(curved, angle / np.where(curved, curvature, 1), local[..., 0])
-        return (0.5 + distance / self.lines.length[line])[None]
 
 
 def lines_of(mesh: Mesh) -> Lines:
@@ -320,3 +490,14 @@ def lines_of(mesh: Mesh) -> Lines:
         raise InputError(f"element {(start == end).argmax()} of the mesh has no length")
     axes = np.broadcast_to(np.eye(3), (len(start), 3, 3))
     return Lines(np.outer(start, [1, 0, 0]), axes, np.zeros((len(start), 3)), end - start)
+
+
+def mesh_of(lines: Lines, t: Array) -> MeshFrame:
+    """The mesh that has these very `lines`, twist included, between nodes `t` (2, line)."""
+    _, (start, middle, end) = lines.at(np.arange(len(lines.length)), np.array([[0], [0.5], [1]]))
+    points = np.zeros((t.max() + 1, 3))
+    points[t[1]], points[t[0]] = end, start
+    through = np.where(lines.curvature.any(axis=1, keepdims=True), middle, np.nan)
+    mesh = MeshFrame(points.T.copy(), t, up=lines.axes[..., 2].T, through=through.T)
+    mesh.lines = lines
+    return mesh

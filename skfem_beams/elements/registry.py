@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
+from inspect import isabstract
 
 from ..errors import InputError
 from ..words import unknown
@@ -54,6 +55,17 @@ def element_named(name: str) -> type[ElementBeam]:
     if not (isinstance(element, type) and issubclass(element, ElementBeam)):
         raise InputError(f"the element {name!r} ({entry.value}) is not a subclass of ElementBeam")
     return element
+
+
+def element_of(given: str | type[ElementBeam]) -> type[ElementBeam]:
+    """The class that a model's option `element` is, or names."""
+    if isinstance(given, str):
+        return element_named(given)
+    if not (isinstance(given, type) and issubclass(given, ElementBeam)):
+        raise InputError(f"must be a name, or a subclass of ElementBeam, not {repr(given)[:60]}")
+    if isabstract(given):
+        raise InputError(f"the element {given.__name__} must define `shapes`")
+    return given
 
 
 @cache

@@ -28,7 +28,8 @@ class ElementLineThinWalled(ElementBeam):
     Parameters
     ----------
     section
-        The shape functions are made for this section.
+        The shape functions are made for this section. A pair is a taper from the start of the mesh
+        to its end, and a dict gives a section or a pair to each subdomain.
     enrichment
         The number of interior functions for each field, up to 60. Where shear is rigid, a slope
         has none of its own.

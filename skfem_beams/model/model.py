@@ -17,23 +17,26 @@ from ..assembly.strategy import Strategy
 from ..assembly.system import System
 from ..checks import model_doubts
 from ..doubts import Doubt, reported, texts
-from ..elements import element_named
+from ..elements.registry import element_of
 from ..errors import Faults, InputError, located
 from ..limits import LIMITS
 from ..materials.plies import AnyMaterial
 from ..schema.base import checked
 from ..schema.normalise import Reading
 from ..schema.tables import Options, Tables
+from ..schema.types import Case
 from ..sections import Section
 from ..structure.definitions import Definitions
 from ..structure.frame import COINCIDENT, Frame
 from ..structure.joints import JointNodes
 from ..structure.load_cases import Cases
 from ..structure.supports import Supports
+from ..structure.user_forms import UserForms
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ..analysis.bridge import AssembledSystem
     from ..schema.keys import TablesKeys
 
 _DEFINITIONS = "materials", "layups", "sections"
@@ -88,12 +91,19 @@ class Model:
         self._folder = Path(folder)
         self._tables, self._definitions = _checked(given, self._folder, *self.unit_sizes[:1])
         with located("options.element"):
-            self.element = element_named(self.options.element)
+            self.element = element_of(self.options.element)
         self.strategy = (ExactStrategy if self.element.exact else Strategy)(self.element)
         self.frame = Frame(self._tables, self._definitions, self.element.inclined_fibres)
         with Faults() as faults:
             joint_nodes = JointNodes(self.frame, self._tables.joints, faults)
-            supports = Supports(joint_nodes, self._tables.supports, self._tables.masses, faults)
+            forms = UserForms(self.frame, self._tables.forms, faults)
+            if self.element.exact and (forms.of("stiffness") or forms.of("mass")):
+                raise InputError(
+                    "forms: the exact element solves its own equations, and takes no stiffness or "
+                    "mass form; use the default element"
+                )
+            masses = self._tables.masses
+            supports = Supports(joint_nodes, self._tables.supports, masses, forms, faults)
             self.cases = Cases(supports, self._tables.loads, self._tables.combinations, faults)
         self.files = tuple(self._definitions.files)
         """The files that were read, which saving results never overwrites."""
@@ -135,7 +145,7 @@ class Model:
         Model
             Its sections are not solved again, unless they or their materials are replaced.
         """
-        options = self.options.model_dump() | dict(tables.pop("options", {}))
+        options = dict(self.options) | dict(tables.pop("options", {}))
         reused = not tables.keys() & set(_DEFINITIONS)
         solved = {"sections": dict(self.sections)} if reused else {}
         changed: dict[str, Any] = self._tables.stated() | solved | tables | {"options": options}
@@ -167,6 +177,41 @@ class Model:
         keys = {"divisions": divisions, "enrichment": enrichment if divisions else None}
         members = [member.stated() | keys for member in self._tables.members]
         return self.replaced(members=members, **tables)
+
+    def assemble(
+        self, case: Case = None, *, divisions: int | None = None, enrichment: int | None = None
+    ) -> "AssembledSystem":
+        """The matrices and the load vector, for a scikit-fem script of your own.
+
+        Parameters
+        ----------
+        case
+            That of the load vector and of the geometric stiffness; default all loads.
+        divisions, enrichment
+            As in `divided`. By default the mesh is the one that statics refines to.
+
+        Returns
+        -------
+        AssembledSystem
+            With `K`, `M`, `KG` and `f` on the free DOFs, and a `Basis` of any member.
+
+        Examples
+        --------
+        >>> import skfem
+        >>> import skfem_beams as sb
+        >>> section = sb.Section.from_constants(sb.Material(E=100, nu=0.3), A=9, Iy=1, Iz=1, J=1)
+        >>> model = sb.Model(
+        ...     nodes={"A": [0, 0, 0], "B": [2, 0, 0]},
+        ...     members=[{"name": "beam", "nodes": ["A", "B"], "section": section}],
+        ...     supports=[{"node": "A", "hold": "clamped"}],
+        ...     loads=[{"node": "B", "force": [0, 0, -3]}],
+        ... )
+        >>> system = model.assemble(divisions=4)
+        >>> result = system.result(skfem.solve(system.K, system.f))
+        >>> round(result.displacements["B"].uz, 6)  # −P L³ / 3EI
+        -0.08
+        """
+        return _lazy.bridge.assembled(self, case, divisions, enrichment)
 
     def with_stations(self, places: Sequence[tuple[int, float]]) -> "Model":
         """A model whose members are also cut at some points.

@@ -41,6 +41,7 @@ def model_tables(model: Model) -> Iterator[Summary]:
         ("joint", given.joints),
         ("support", given.supports),
         ("mass", given.masses),
+        ("form", given.forms),
     ):
         yield shortened((title, ""), [_placed(_stated(entry)) for entry in placed])
     yield shortened(("load case", "on", ""), [_load(load) for load in given.loads])
@@ -92,7 +93,7 @@ def spelled(value: object) -> str:
     if isinstance(value, list | tuple):
         rest = [f"… {len(value)} in all"] * (len(value) > _MAX_ITEMS)
         return f"[{', '.join([*map(spelled, value[:_MAX_ITEMS]), *rest])}]"
-    return str(value)
+    return value.__name__ if isinstance(value, type) else str(value)
 
 
 def _stated(table: Table) -> dict[str, Any]:

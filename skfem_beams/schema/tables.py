@@ -18,6 +18,7 @@ from ..sections import shapes
 from ..theory.theories import SHEAR_MODELS, THEORIES
 from ..words import meant
 from .base import Table
+from .forms import FORM_KINDS, Bilinear, Linear
 from .materials import AnyLayup, AnyMaterial
 from .plane import PLANES, in_space
 from .sections import any_section
@@ -66,7 +67,7 @@ from .value_types import (
 FORMAT = 1
 DEFAULT_CASE = "default"
 UNIT_KINDS = ("length", "force", "mass", "time", "temperature")
-LISTED = ("members", "joints", "supports", "loads", "masses", "analyses")
+LISTED = ("members", "joints", "supports", "loads", "masses", "forms", "analyses")
 """The tables that are lists of entries."""
 _POINT_LOADS = ("force", "moment", "bimoment")
 _LINE_LOADS = ("line_force", "line_moment")
@@ -82,8 +83,8 @@ class Options(Table):
     """Which strains and which inertia the beams have."""
     shear_model: Annotated[str, OneOf(tuple(SHEAR_MODELS), "shear_model")] = "engesser"
     """How an axial force acts on a shear strain."""
-    element: Annotated[str, Name("element")] = "thin-walled"
-    """The name under which it is registered."""
+    element: Annotated[Any, Name("element")] = "thin-walled"
+    """The name under which it is registered; in Python, also the class itself."""
     rtol: Annotated[float, Field(gt=0, lt=1)] = 1e-5
     """The accuracy to which members are refined."""
     plane: Annotated[str, OneOf(PLANES, "plane")] | None = None
@@ -361,6 +362,31 @@ class Mass(Attached):
     """Ixx, Iyy and Izz about its own centre."""
 
 
+class Form(Table):
+    """In Python: a scikit-fem form of your own, on the local fields of some members."""
+
+    needs: ClassVar = {"a form needs stiffness, mass or load": FORM_KINDS}
+
+    member: OneOrMore[MemberName]
+    """The members or groups on which it acts."""
+    stiffness: Bilinear | None = None
+    """A symmetric `BilinearForm`, such as a foundation."""
+    mass: Bilinear | None = None
+    """A symmetric `BilinearForm`. It has inertia, but no weight."""
+    load: Linear | None = None
+    """A `LinearForm`."""
+    case: str = DEFAULT_CASE
+    """The load case of `load`."""
+    span: tuple[Length, Length] | None = None
+    """The lengths from the start between which it acts; default all of the member."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if "case" in self.model_fields_set and self.load is None:
+            raise InputError("a stiffness or a mass acts in every case; case goes with load")
+        return self
+
+
 @cache
 def _any_member() -> ValueType:
     member = keys_of(Member)
@@ -406,6 +432,8 @@ class Tables(Table):
     """By name, the factors on cases and on earlier combinations."""
     masses: tuple[Mass, ...] = ()
     """Besides that of the members."""
+    forms: tuple[Form, ...] = ()
+    """Your own weak forms, in Python only."""
     analyses: tuple[Annotated[dict[str, Any], Later(_any_analysis)], ...] = ()
     """What `run` does, in order."""
 

@@ -96,11 +96,21 @@ class Solver:
         for shift in shifts:
             self.shift = shift
             try:
-                self.factor = Factor(self.shifted if shift else matrix, joint_count)
+                _ = self.factor
                 return
             except NotDefinite:
                 continue
         raise NotDefinite
+
+    def __getstate__(self) -> dict[str, object]:
+        """Without the factor and the iteration, neither of which can be pickled."""
+        left_out = "factor", "_relaxation"
+        return {name: value for name, value in vars(self).items() if name not in left_out}
+
+    @cached_property
+    def factor(self) -> Factor:
+        """Of the `shifted` matrix."""
+        return Factor(self.shifted if self.shift else self.matrix, self.joint_count)
 
     @property
     def shifted(self) -> Sparse:

@@ -13,12 +13,13 @@ import numpy as np
 
 from .._typing import Array
 from ..elements.lines import Lines
+from ..elements.properties import LineProperties, Points
+from ..elements.proximity import NearLines, near_lines, near_points
 from ..errors import Faults, InputError, located
 from ..fields import N
 from ..numerics import components, distinct_rows
 from ..schema.tables import Member, Tables
 from ..sections import Point, Section
-from ..sections.given import Timoshenko
 from ..sections.matrices import in_space
 from ..sections.taper import Taper
 from ..theory import MemberProperties, Theory
@@ -26,7 +27,6 @@ from ..theory.member import Prism
 from ..theory.tapered import Tapered
 from ..words import unknown
 from .definitions import Definitions
-from .proximity import NearLines, near_lines, near_points
 
 COINCIDENT = 1e-9
 """Points closer than this fraction of the model's size, or of a member's length, are one point."""
@@ -129,6 +129,12 @@ class Frame:
         """The sections and the energy along a member."""
         return self.distinct_properties[self.properties_index[member]]
 
+    def points_at(self, member: Array, xi: Array) -> Points:
+        """For a form to be taken at `xi` (row, point) of each `member` (row,)."""
+        whole = np.tile([0.0, 1.0], (len(self.names), 1))
+        properties = LineProperties(self.distinct_properties, self.properties_index, whole)
+        return Points(self.lines, properties, member, xi)
+
     def per_member(self, find: Callable[[MemberProperties], object], dtype: type = float) -> Array:
         """(member, ...) what `find` gives, asked once for all members that are alike."""
         found = [find(properties) for properties in self.distinct_properties]
@@ -143,6 +149,15 @@ class Frame:
                 f"whose length is {self.lines.length[member]:.9g}"
             )
         return 0.0 if xi < COINCIDENT else 1.0 if xi > 1 - COINCIDENT else float(xi)
+
+    def span_of(self, members: Array, span: tuple[float, float] | None) -> Array:
+        """(member, 2) the xi between the lengths of a user's `span`; by default all of each."""
+        if span is None:
+            return np.tile([0.0, 1.0], (len(members), 1))
+        xi = np.array([[self.xi_at(member, end, "span") for end in span] for member in members])
+        if np.diff(xi).min() <= 2 * COINCIDENT:
+            raise InputError(f"span must run from a smaller length to a larger: {span}")
+        return xi
 
     def arms(self, at: Point | None, member: Array, xi: Array) -> Array:
         """(..., 3) local arms from the axis to a point of the section; zero if `at` is None.
@@ -171,10 +186,7 @@ class Frame:
     @cached_property
     def about_axis(self) -> Array:
         """(member,) those whose forces are reported about their axis: beams given as a 6×6."""
-        given = self.per_member(
-            lambda properties: isinstance(properties.section(0).source, Timoshenko), bool
-        )
-        return given & ~self.truss
+        return self.per_member(lambda properties: properties.about_axis, bool) & ~self.truss
 
     @cached_property
     def radii(self) -> Array:

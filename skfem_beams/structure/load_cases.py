@@ -31,9 +31,9 @@ from ..schema.tables import Load, Temperature
 from ..schema.types import Case
 from ..sections import Point
 from ..words import unknown
-from .frame import COINCIDENT
 from .joints import RigidOffset
 from .supports import Supports
+from .user_forms import MemberForm
 
 Factors: TypeAlias = Mapping[str | None, float]
 """By case; None stands for the settlements that belong to no case."""
@@ -97,6 +97,7 @@ class Loads:
     on_members: list[PointLoad] = field(default_factory=list)
     along_members: list[LineLoad] = field(default_factory=list)
     spins: list[Spin] = field(default_factory=list)
+    forms: list[MemberForm] = field(default_factory=list)
 
 
 class Cases:
@@ -126,6 +127,8 @@ class Cases:
                 self._read(load, self.loads.setdefault(load.case, Loads()))
                 if load.follower:
                     self._read(load, self.followers.setdefault(load.case, Loads()))
+        for form in supports.forms.of("load"):
+            self.loads.setdefault(form.case, Loads()).forms.append(form)
         self.combinations: dict[str, Factors] = {}
         """By name, each resolved into factors on cases."""
         for name, terms in combinations.items():
@@ -164,9 +167,10 @@ class Cases:
     def breaks(self) -> tuple[Array, Array]:
         """The members and the xi, both (break,), at which a load of any case acts, starts or ends.
 
-        The joints on spans are among them.
+        The joints on spans are among them, and the points where a user's form changes quickly.
         """
-        members, xi = [self.frame.on_spans.line], [self.frame.on_spans.xi]
+        of_forms = self.supports.forms.breaks
+        members, xi = [self.frame.on_spans.line, of_forms[0]], [self.frame.on_spans.xi, of_forms[1]]
         for loads in self.loads.values():
             members.append(np.array([load.owner for load in loads.on_members], int))
             xi.append(np.array([load.xi for load in loads.on_members]))
@@ -269,7 +273,7 @@ class Cases:
     def _along(self, load: Load, members: Array) -> LineLoad:
         """What a table spreads along the `members`, in their axes or in global ones."""
         frame, fields = self.frame, self.frame.fields
-        span = self._span(load, members)
+        span = frame.span_of(members, load.span)
         bars = members[frame.truss[members]]
         if bars.size and (keys := load.given("span", "line_moment", "at")):
             raise InputError(f"{frame.label(bars[0])} is a truss bar, which takes no {keys[0]}")
@@ -298,17 +302,6 @@ class Cases:
             lack_of_fit=load.lack_of_fit or 0.0,
             gravity=gravity,
         )
-
-    def _span(self, load: Load, members: Array) -> Array:
-        """(member, 2) the xi between which a load acts; the whole member by default."""
-        if load.span is None:
-            return np.tile([0.0, 1.0], (len(members), 1))
-        span = np.array(
-            [[self.frame.xi_at(member, end, "span") for end in load.span] for member in members]
-        )
-        if np.diff(span).min() <= 2 * COINCIDENT:
-            raise InputError(f"span must run from a smaller length to a larger: {load.span}")
-        return span
 
     def _check_material(self, members: Array, coefficient: str, key: str) -> None:
         """Refuse members whose `Energy` lacks a `coefficient`, for want of a material's `key`."""

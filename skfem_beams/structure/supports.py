@@ -14,6 +14,7 @@ from ..schema.tables import Mass, Support
 from ..sections import Point
 from .frame import Frame
 from .joints import JointNodes, RigidOffset
+from .user_forms import UserForms
 
 _WORDS = {"clamped": UNKNOWNS, "pinned": UNKNOWNS[:3], "fork": ()}
 _FORK = (1, 2, 3)  # uy, uz and rx, in the axes of the member
@@ -78,6 +79,7 @@ class Supports:
         joint_nodes: JointNodes,
         supports: Sequence[Support],
         masses: Sequence[Mass],
+        forms: UserForms,
         faults: Faults,
     ) -> None:
         frame, dof_count = joint_nodes.frame, joint_nodes.frame.fields.dof_count
@@ -85,6 +87,8 @@ class Supports:
         """The nodes that the constraints act on."""
         self.frame = frame
         """What is supported."""
+        self.forms = forms
+        """The user's own foundations, masses and loads."""
         self.settlements: dict[str | None, dict[int, float]] = {}
         """By case, the prescribed displacements by the number of their constraint."""
         self.supported: dict[str, int] = {}
@@ -127,9 +131,10 @@ class Supports:
 
     @property
     def along(self) -> Array:
-        """The members that have a support along them, other than the plane."""
+        """The members that have a support along them other than the plane, or a stiffness form."""
         counts = np.array([len(line_supports) for line_supports in self.line_supports])
-        return np.flatnonzero(counts[self.line_supports_of] > len(self.frame.out_of_plane))
+        supported = counts[self.line_supports_of] > len(self.frame.out_of_plane)
+        return np.flatnonzero(supported | self.forms.on_members("stiffness"))
 
     @cached_property
     def run_lengths(self) -> Array:

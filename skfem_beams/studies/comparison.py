@@ -14,7 +14,8 @@ from ..analysis import BucklingResult, ModalResult, StaticResult
 from ..analysis.results.base import Result
 from ..analysis.results.deformation import Deformation
 from ..analysis.runner import prepared
-from ..elements import element_named
+from ..elements import ElementBeam
+from ..elements.registry import element_of
 from ..errors import BeamError, InputError, located
 from ..fields import RIGID
 from ..model import Model
@@ -70,7 +71,7 @@ def compare(
     analyses: Sequence[Mapping[str, Any]] | None = None,
     *,
     theories: Sequence[str] | None = None,
-    elements: Sequence[str] | None = None,
+    elements: Sequence[str | type[ElementBeam]] | None = None,
     divisions: Sequence[int | None] = (1, 2, 4, 8, 16),
     enrichments: Sequence[int] = (0,),
     reference: Mapping[str, Any] | None = None,
@@ -114,7 +115,7 @@ def compare(
     for theory in theories:
         Theory.named(theory)
     for element in elements:
-        element_named(element)
+        element_of(element)
     defaults = {"theory": model.options.theory, "element": "thin-walled", "rtol": 1e-9}
     options = defaults | dict(reference or {})
 
@@ -134,6 +135,7 @@ def compare(
             for element_count in divisions:
                 progress.info("compare: %s, %s, %s divisions", theory, element, element_count)
                 row: dict[str, Any] = {"analysis": f"{number} {keys['type']}", **variant}
+                row["element"] = getattr(element, "__name__", element)
                 row |= {"enrichment": enrichment, "divisions": element_count}
                 row |= _measured(model, keys, exact, element_count, enrichment, variant)
                 row |= _order(previous, row)
@@ -159,7 +161,7 @@ def _measured(
     exact: Result,
     divisions: int | None,
     enrichment: int,
-    options: Mapping[str, str],
+    options: Mapping[str, Any],
 ) -> dict[str, Any]:
     """The columns of one variant's cost and of its errors from `exact`, or its failure."""
     start = time.perf_counter()

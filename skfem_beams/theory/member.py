@@ -13,6 +13,7 @@ from ..doubts import Doubt, texts
 from ..fields import TSV
 from ..sections import Point, Section, Stresses
 from ..sections.base import Geometric, UnitStresses
+from ..sections.given import Timoshenko
 from ..sections.isotropic.midline import Midline
 from ..sections.isotropic.warping import STRAIGHT
 from .energy import Energy
@@ -151,6 +152,11 @@ class MemberProperties(ABC):
     def warnings(self) -> tuple[str, ...]:
         """The text of each of the `doubts`."""
         return texts(self.doubts)
+
+    @property
+    def about_axis(self) -> bool:
+        """Whether its forces are reported about its axis, as for a section given as a 6×6."""
+        return isinstance(self.section(0).source, Timoshenko)
 
     @property
     def kinks(self) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from scipy.sparse.linalg import splu
@@ -54,6 +54,7 @@ class HarmonicResult(Result):
 
     type = "harmonic"
     keys = ("frequencies", "amplitudes", "phases")
+    rows: ClassVar = {"": ("frequencies", "amplitudes", "phases")}
 
     frequencies: Array
     """(frequency,) Ω / 2π, in cycles per unit of time, in the order given."""

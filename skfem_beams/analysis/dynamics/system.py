@@ -98,6 +98,8 @@ class Vibrating:
         forces = Loading(system, {}, gravity).forces
         joint_rows = system.node_rows[: len(system.frame.points)]
         forces[joint_rows] += system.supports.masses[..., :3] @ gravity
+        if system.supports.forms.of("mass"):
+            forces += system.added_mass @ system.rigid(np.pad(gravity, (0, 3)))
         return forces
 
     def _check_held(self) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 from pydantic import Field
@@ -58,6 +58,7 @@ class TransientResult(Result):
 
     type = "transient"
     keys = ("times", "histories", "energy")
+    rows: ClassVar = {"": ("times", "histories", "energy")}
 
     times: Array
     """(step,) from zero, `dt` apart, until the duration is reached; at least three."""

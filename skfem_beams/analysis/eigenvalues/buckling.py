@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
@@ -71,6 +71,10 @@ class BucklingResult(Result):
 
     type = "buckling"
     keys = ("factors", "reverse_factors", "kinds", "reverse_kinds", "shares")
+    rows: ClassVar = {
+        "mode": ("factors", "kinds", "shares"),
+        "reverse_mode": ("reverse_factors", "reverse_kinds"),
+    }
 
     factors: Array
     """(mode,) the multiples of the loads at which the structure buckles, ascending."""

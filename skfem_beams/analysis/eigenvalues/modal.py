@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -45,6 +45,7 @@ class ModalResult(Result):
 
     type = "modal"
     keys = ("frequencies", "kinds", "shares", "effective_masses", "total_mass")
+    rows: ClassVar = {"mode": ("frequencies", "kinds", "shares", "effective_masses")}
 
     frequencies: Array
     """(mode,) in cycles per unit of time, ascending. Those of rigid motions are zero."""
@@ -197,7 +198,7 @@ def check_mass(system: System) -> list[Doubt]:
             raise InputError("the structure has no mass; give its materials rho, or add masses")
         return []
     lacking = f"the section of {system.frame.label(massless[0])} has no density"
-    if not system.supports.masses.any():
+    if not (system.supports.masses.any() or system.supports.forms.of("mass")):
         raise InputError(f"{lacking}; give its material rho, or the section timoshenko_mass")
     text = f"{lacking} and is taken as massless; give rho, or rho = 0 to confirm"
     return [Doubt("no-density", system.frame.label(massless[0]), text)]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import Field
@@ -42,6 +42,7 @@ class SignatureResult(Result):
         "buckling_distortion",
         "vibration_distortion",
     )
+    rows: ClassVar = {"": keys}
 
     half_wavelengths: Array
     """(wave,) lengths along the bar, in the order given."""

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated, NamedTuple
+from typing import Annotated, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -54,6 +54,7 @@ class DerivativesResult(Result):
 
     type = "derivatives"
     keys = ("value", "members", "stiffness", "mass")
+    rows: ClassVar = {"": ("members", "stiffness", "mass")}
 
     value: float
     """The displacement, the frequency in cycles per unit of time, or the buckling factor."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy import sparse
@@ -30,6 +31,7 @@ class FlexibilityResult(Result):
 
     type = "flexibility"
     keys = ("labels", "matrix")
+    rows: ClassVar = {"": ("labels", "matrix")}
 
     labels: tuple[str, ...]
     """Of the quantities, such as "B.uz", in the order of the rows."""
@@ -43,6 +45,7 @@ class ForceMethodResult(Result):
 
     type = "force_method"
     keys = ("labels", "redundants", "flexibility", "gaps")
+    rows: ClassVar = {"": ("labels", "redundants", "gaps", "flexibility")}
 
     labels: tuple[str, ...]
     """Of the redundants, such as "B.Fz", in the order of the rows."""

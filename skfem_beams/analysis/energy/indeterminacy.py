@@ -94,9 +94,11 @@ def indeterminacy(model: Model) -> IndeterminacyResult:
     options = {"theory": "euler", "element": "thin-walled"}
     system = next(model.divided(1, options=options, loads=[], combinations={}).systems())
     frame = system.frame
-    holds_of_plane = 3 if frame.plane else 0
-    if any(len(supports) > holds_of_plane for supports in system.supports.line_supports):
-        raise InputError("a support along a member makes the structure infinitely indeterminate")
+    if len(system.supports.along):
+        raise InputError(
+            "a support along a member, or a stiffness form, makes the structure infinitely "
+            "indeterminate"
+        )
     deformations, to_forces = _deformations(system)
     dof_sizes = system.dofs.sizes[system.elimination.kept]
     compatibility = deformations @ system.transformation * dof_sizes

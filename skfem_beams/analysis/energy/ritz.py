@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -35,6 +35,7 @@ class RitzResult(Result):
 
     type = "ritz"
     keys = ("stiffness", "load", "coefficients", "strain_energy", "frequencies", "factors")
+    rows: ClassVar = {"trial": ("load", "coefficients", "stiffness")}
 
     stiffness: Array
     """(trial, trial) the work of each trial's stresses on the strains of each, an energy."""

@@ -12,6 +12,7 @@ from ..._typing import Array
 from ...assembly.loads import Loading
 from ...assembly.system import System
 from ...doubts import Doubt
+from ...elements import ElementLineThinWalled
 from ...errors import ConvergenceError, InputError, located
 from ...fields import REACTIONS, UNKNOWNS
 from ...limits import LIMITS
@@ -257,9 +258,14 @@ def nonlinear(
     if modes:
         mode_count("modes", modes, model)
     if isinstance(model, Model) and not (
-        model.frame.names and model.options.element == "thin-walled"
+        model.frame.names and model.element is ElementLineThinWalled
     ):
         raise InputError('a nonlinear analysis needs members, and the element "thin-walled"')
+    if isinstance(model, Model) and model.tables.forms:
+        raise InputError(
+            "a nonlinear analysis cannot use forms, which hold for small motions only; give "
+            "supports, masses and loads by their keys"
+        )
     notes: list[Doubt] = []  # of the last mesh that reached the frequencies
 
     def solve(system: System) -> _Solution:

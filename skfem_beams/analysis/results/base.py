@@ -1,117 +1,78 @@
-"""Read-only containers for results."""
+"""What all results have in common."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from ... import _lazy
 from ...checks import analysis_doubts
 from ...doubts import Doubt, reported, texts
-from ...errors import InputError
 from ...model import Model
 from ...numerics import frozen
-from ...words import unknown
+from ...records import ByName as ByName
+from ...records import Record as Record
 
 if TYPE_CHECKING:
+    import pandas
+
     from .deformation import Deformation
 
-T = TypeVar("T")
 
+class Tabular:
+    """What can be pickled, and read as tables."""
 
-class UnknownName(InputError, KeyError, AttributeError):
-    """A name that a result lacks. It is also what `Mapping.get` and `hasattr` look for."""
+    @property
+    def tables(self) -> list[str]:
+        """The names that `to_pandas` takes."""
+        return list(_lazy.data_frames.tables_of(self))
 
-    __str__ = InputError.__str__
+    def to_pandas(self, table: str | None = None) -> "pandas.DataFrame":
+        """One table in tidy form: a column for each variable, and a row for each observation.
 
+        Parameters
+        ----------
+        table
+            One of `tables`, such as "members", "reactions" or "frequencies"; default the first.
 
-class Record(Mapping[str, Any]):
-    """Read-only values by name, as attributes or as items.
+        Returns
+        -------
+        pandas.DataFrame
+            Names of nodes and members are columns like any other.
 
-    Parameters
-    ----------
-    names
-        In the order in which they are listed.
-    values
-        One for each name. Arrays are made read-only.
+        Raises
+        ------
+        InputError
+            If there is no such table, or pandas is not installed.
+        """
+        return _lazy.data_frames.data_frame(self, table)
 
-    Examples
-    --------
-    >>> record = Record(["N", "My"], [2.0, -1.0])
-    >>> record.N, record["My"], list(record)
-    (2.0, -1.0, ['N', 'My'])
-    """
-
-    __slots__ = ("_values",)
-
-    def __init__(self, names: Iterable[str], values: Iterable[object]) -> None:
-        self._values = {
-            name: frozen(value) if isinstance(value, np.ndarray) else value
-            for name, value in zip(names, values, strict=True)
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is worked out on demand."""
+        return {
+            name: value
+            for name, value in vars(self).items()
+            if not isinstance(getattr(type(self), name, None), cached_property)
         }
-        """By name. What type each has depends on the result."""
 
-    def __getitem__(self, name: str) -> Any:
-        if name not in self._values:
-            raise UnknownName(*unknown("quantity", name, self._values).args)
-        return self._values[name]
-
-    def __getattr__(self, name: str) -> Any:
-        return object.__getattribute__(self, name) if name.startswith("_") else self[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._values)
-
-    def __len__(self) -> int:
-        return len(self._values)
-
-    def __dir__(self) -> list[str]:
-        return list(self)
-
-    def __repr__(self) -> str:
-        return f"Record({', '.join(f'{name}={value!r}' for name, value in self.items())})"
-
-
-class ByName(Mapping[str, T]):
-    """A read-only value for each node or member, worked out when it is first asked for."""
-
-    def __init__(self, kind: str, numbers: Mapping[str, int], find: Callable[[int], T]) -> None:
-        self._kind = kind
-        """What the names are of, such as "node", for messages."""
-        self._numbers = numbers
-        """The number that goes with each name."""
-        self._find = find
-        """Gives the value for a number."""
-        self._found: dict[str, T] = {}
-        """Those that were asked for so far."""
-
-    def __getitem__(self, name: str) -> T:
-        if (name := str(name)) not in self._found:
-            if name not in self._numbers:
-                raise UnknownName(*unknown(self._kind, name, self._numbers).args)
-            self._found[name] = self._find(self._numbers[name])
-        return self._found[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._numbers)
-
-    def __len__(self) -> int:
-        return len(self._numbers)
-
-    def __repr__(self) -> str:
-        return repr(dict(self)) if len(self) < 20 else f"<{len(self)} results by {self._kind}>"
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Pickling forgets that an array is read-only."""
+        for name, value in state.items():
+            vars(self)[name] = frozen(value) if isinstance(value, np.ndarray) else value
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Result:
+class Result(Tabular):
     """What the result of every analysis of a model has. It does not change."""
 
     type: ClassVar[str]
     """The name of the analysis, as in a model file."""
     keys: ClassVar[tuple[str, ...]]
     """The attributes that `to_dict` gives."""
+    rows: ClassVar[Mapping[str, tuple[str, ...]]] = {}
+    """Those attributes that have one entry for each of something, such as a "mode", by its name."""
 
     model: Model
     """The model that was analysed."""

@@ -11,7 +11,7 @@ from ... import _lazy
 from ..._typing import Array
 from ...arguments import finite_array
 from ...assembly.system import System
-from .base import ByName, Record
+from .base import ByName, Record, Tabular
 from .member_fields import STATIONS, Field, Peaks
 from .strain_energy import Strained, by_action, spring_work
 
@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-class Deformation(ABC):
+class Deformation(Tabular, ABC):
     """A deformed frame, with its displacements, its strain energy and its pictures."""
 
     system: System

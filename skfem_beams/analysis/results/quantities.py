@@ -147,6 +147,11 @@ class Quantity:
         gap[rows[:size]] = nodal
         if group.restraint is not None:
             gap[rows[size:]] = group.restraint.following[segment] @ nodal
+        if system.supports.forms.acts_on_strains(self.member):
+            raise InputError(
+                f"a form on {frame.label(self.member)} acts on derivatives, so only statics gives "
+                "its member forces; ask for displacements or reactions"
+            )
         return Probe(0 * gap, gap)
 
 

@@ -61,8 +61,8 @@ def spring_work(system: System, first: Array, second: Array) -> float:
     past_elements = slice(system.node_rows[0, 0], None)
     total = first[past_elements] @ (system.stiffness @ second)[past_elements]
     for group in system.groups:
-        if group.restraint is not None:
-            foundation = group.restraint.stiffness()[group.unique_index]
+        if group.is_bedded:
+            foundation = np.asarray(group.foundation)[group.unique_index]
             total += np.sum(first[group.rows] * np.matvec(foundation, second[group.rows]))
     return float(total)
 

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -154,4 +153,4 @@ def envelope(
     for name, solution in solutions.items():
         common["findings"] += doubts(model, solution, name)
     results = {name: static_result(solution, common, name) for name, solution in solutions.items()}
-    return EnvelopeResult(**common, case=tuple(results), results=MappingProxyType(results))
+    return EnvelopeResult(**common, case=tuple(results), results=ByName.of("case", results))

@@ -5,7 +5,7 @@ See Guerra Fontana, sections 9.8 and 9.18.
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -45,6 +45,7 @@ class InfluenceResult(Result):
 
     type = "influence"
     keys = ("label", "positions", "values", "envelope")
+    rows: ClassVar = {"": ("positions", "values")}
 
     label: str
     """Of the quantity, such as "B.uz" or "beam@2.5.My"."""

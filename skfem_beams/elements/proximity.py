@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 
 from .._typing import Array
-from ..elements.lines import Lines
+from .lines import Lines
 
 # The search is in two dimensions, in a view along which no two points of a regular grid line up.
 _VIEW = np.linalg.svd([[1, np.e, np.pi]])[2][1:].T
