@@ -50,6 +50,8 @@ CODES = (
     "bend-flattens",
     "unstiffened-corner",
     "walls-not-checked",
+    "section-step",
+    "off-wall",
     "taper-warping",
     "taper-blended",
     "twisted-midline",

@@ -16,10 +16,11 @@ from ..assembly.geometric_stiffness import InitialStress
 from ..assembly.groups import ElementGroup
 from ..assembly.loads import Loading
 from ..errors import AnalysisError
-from ..fields import RIGID, TSV, TW, B
+from ..fields import RIGID, TSV, TW, B, N
 from ..forms.coefficients import MOTION, SIZE, STRAIN
 from ..numerics import outer
 from ..solvers.linear import Solver
+from ..structure.joints import Site
 from .resolution import resolves
 from .results.member_fields import Field
 
@@ -171,6 +172,8 @@ class Equilibrium:
                 if group.restraint is not None:
                     springs, holds, _ = self._line_reactions_in(group)
                     load = load + springs + holds
+                elif group.solid and group.solid.supports:
+                    load = load + group.solid.reactions(self.state)[0]
                 weights = group.segments.weights[group.unique_index, :, None]
                 member = np.broadcast_to(mesh.member[group.elements, None], xi.shape)
                 add(member, xi, weights * load)
@@ -220,12 +223,54 @@ class Equilibrium:
         on_offsets = -np.matvec(frame.end_axes, from_joints[..., :3])
         np.add.at(levers, frame.ends, outer(on_offsets, frame.offsets))
 
-        stress = InitialStress(system, resultants, line_levers, levers, from_joints[frame.hinges])
+        solids = {
+            group: (strains, resultants[group.points, N]) for group, strains in self.solids.items()
+        }
+        if solids:
+            self._take_levers_of_solids(levers, on_ends)
+        hinge_forces = from_joints[frame.hinges]
+        stress = InitialStress(system, resultants, line_levers, levers, hinge_forces, solids=solids)
         if self._stress is None:
             return stress
         unbalanced = np.zeros_like(resultants)
         unbalanced[:, :RIGID] = -self._second_order[:, 3:]
         return replace(stress, unbalanced=unbalanced)
+
+    @cached_property
+    def solids(self) -> dict[ElementGroup, Array]:
+        """The generalised strain (element, point, e) in each group of deformable members."""
+        return {
+            group: group.solid.strains(self.state, self.loading.free_amounts(group))
+            for group in self.system.groups
+            if group.solid
+        }
+
+    def _take_levers_of_solids(self, levers: Array, on_ends: Array) -> None:
+        """Take from `levers` (node, 3, 3) what the stress of a solid has in it already.
+
+        That is the lever of each force as it is spread. Where a section keeps its shape, all enters
+        as the stresses of a beam, and the rest of the lever is that of a rigid diaphragm.
+        """
+        system, mesh, kept = self.system, self.system.mesh, self.system.cases.faces.kept
+        on_nodes = np.zeros((len(mesh.node_xi), RIGID))
+        np.add.at(on_nodes, mesh.first[:, None] + np.arange(2), on_ends[..., :RIGID])
+        reactions = self.constraint_forces[:, None] * system.constraints.row
+        actions = [
+            *self.loading.on_sections,
+            *(
+                (site, site.local(reactions[row]))
+                for row, site in system.supports.on_sections.items()
+            ),
+        ]
+        actions = [(site, load) for site, load in actions if site[:2] not in kept]
+        actions += [
+            (Site(*face, None), on_nodes[mesh.node_at(*map(np.array, face))]) for face in kept
+        ]
+        for site, load in actions:
+            member, xi = np.array(site.member), np.array(site.xi)
+            solid = system.group_of(mesh.element(member, xi))[0].solid
+            assert solid is not None
+            levers[system.node_number(mesh.node_at(member, xi))] -= solid.levers(site.point, load)
 
     @cached_property
     def force_scale(self) -> float:
@@ -289,6 +334,9 @@ class Equilibrium:
             springs, holds, levers = self._line_reactions_in(group)
             load = load + springs + holds
             residual = residual - group.work(shapes.motion, holds)
+        elif group.solid and group.solid.supports:
+            springs, levers = group.solid.reactions(self.state)
+            load = load + springs
         on_ends = residual[:, None, : shapes.nodal_size] @ shapes.nodal[group.unique_index]
         on_ends = on_ends.reshape(-1, 2, group.energy.fields.dof_count)
 
@@ -313,6 +361,10 @@ class Equilibrium:
 
         resultants = group.by_element(carried)
         resultants -= on_strains
+        if group.solid and group.energy.warps:  # its stresses split the torque, and give B
+            of_stresses = group.solid.resultants(self.solids[group])
+            resultants[..., TSV] += resultants[..., TW] - of_stresses[..., TW]
+            resultants[..., [B, TW]] = of_stresses[..., [B, TW]]
         if self._stress is None:
             for row in self.system.strategy.from_strains:
                 resultants[..., row] = self._elastic(group, row)
@@ -343,7 +395,7 @@ class Equilibrium:
         fields, shapes, energy = group.energy.fields, group.shapes, group.energy
         motion = group.values(shapes.motion, self.state)
         is_complete = group.enrichment >= _EXACT_FROM or not self.system.element.equilibrated
-        if is_complete or group.is_bedded or not self.is_balanced:
+        if is_complete or group.solid or group.is_bedded or not self.is_balanced:
             return motion
         resultants = self._forces.resultants[group.points]
         elastic = group.values(shapes.strain, self.state) - self.loading.free_strain[group.points]

@@ -66,7 +66,7 @@ def preloaded(system: System, factors: Factors, subject: str) -> Stiffness:
     geometric = stress.matrix()
 
     if free.size and _does_nothing(geometric, free, whole):
-        whole = Solver(whole.transformation, whole.stiffness + geometric, whole.joint_count)
+        whole = whole.like(whole.transformation, whole.stiffness + geometric, whole.joint_count)
         if (stiffened := held.stiffened(geometric)) is not None:
             return Stiffness(whole, stiffened, free, stress)
     else:

@@ -77,6 +77,16 @@ def refine(
     )
 
 
+def only_beams(model: Model, subject: str) -> None:
+    """Refuse deformable members, which the `subject` has no method for."""
+    if isinstance(model, Model) and model.frame.deformable.any():
+        member = model.frame.label(model.frame.deformable.argmax())
+        raise InputError(
+            f"{subject} needs sections that keep their shape, but {member} has "
+            'theory = "deformable"; give it another, such as "shear"'
+        )
+
+
 def add_error(common: Common, error: float, doubts: Iterable[Doubt] = ()) -> None:
     """Add an error that refinement cannot see, and its doubts, to the fields that it gave."""
     if common["error_estimate"] is not None:

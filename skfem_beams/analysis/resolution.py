@@ -19,7 +19,7 @@ def resolves(system: System, resultants: Array) -> bool:
     refined = refinable(system.frame)[system.mesh.member]
     high_degree = system.element.degrees[-2:][0]
     for group in system.groups:
-        if not (chosen := refined[group.elements]).any():
+        if group.solid or not (chosen := refined[group.elements]).any():
             continue
         stress = resultants[group.points]
         # Near its limit a section buckles in a thin layer, which only high degrees can see.

@@ -8,7 +8,8 @@ it, before any support acts. In their order, they are
 2. the amplitudes, such as warping, of each joint node;
 3. the release DOFs: the motion of a member's end beyond that of its joint, in local axes;
 4. the motions of the mesh nodes inside the members, in local axes;
-5. the amplitudes of the elements' interior functions, less those that a line support fixes.
+5. the amplitudes of the elements' interior functions, less those that a line support fixes;
+6. in deformable members, those of the section's modes: at the mesh nodes, and then inside.
 
 A joint on a span has none, since it moves with its mesh node. Each step below makes some rows
 of the connectivity, as a sparse array with a column for each DOF.
@@ -22,18 +23,18 @@ from scipy import sparse
 from .._typing import Array, Sparse
 from ..fields import RIGID
 from ..numerics import scattered
-from ..structure.joints import JointNodes
+from ..structure.load_cases import Cases
 from .groups import ElementGroup
 from .mesh import MemberMesh
+from .node_modes import NodeModes
+from .solids import SolidElements
 
 
 class Dofs:
     """The numbering of the DOFs, and the connectivity: state = connectivity @ DOFs."""
 
-    def __init__(
-        self, joint_nodes: JointNodes, mesh: MemberMesh, groups: Sequence[ElementGroup]
-    ) -> None:
-        frame = joint_nodes.frame
+    def __init__(self, cases: Cases, mesh: MemberMesh, groups: Sequence[ElementGroup]) -> None:
+        frame, joint_nodes = cases.frame, cases.joint_nodes
         self.joint_nodes = joint_nodes
         """Where the members meet."""
         self.mesh = mesh
@@ -56,6 +57,11 @@ class Dofs:
         is_inner = (mesh.node_xi % 1 > 0)[:, None]
         of_inner_nodes = self._new(is_inner & frame.has_dof[mesh.node_member])
         of_interiors = [self._new(_free_interior(group)) for group in groups]
+        solids = {number: group.solid for number, group in enumerate(groups) if group.solid}
+        if solids:
+            node_modes = NodeModes(cases.faces, mesh, groups)
+            of_node_modes = self._new(node_modes.free)
+            of_inner_modes = {number: self._new(_inner_modes(solids[number])) for number in solids}
 
         self._powers = np.zeros(self.count)
         """(DOF,) the power of length that makes a displacement of it; zero for interior ones."""
@@ -73,6 +79,15 @@ class Dofs:
             self._with_interior(group, self._nodal(group, mesh_motion, inner_dofs), numbers)
             for group, numbers in zip(groups, of_interiors, strict=True)
         ]
+        if solids:
+            at_nodes = node_modes.spliced(self._selection(of_node_modes))
+            for number, numbers in of_inner_modes.items():
+                of_ends = (
+                    self._modes_of_ends(groups[number], node_modes, at_nodes.shape[0]) @ at_nodes
+                )
+                natural[number] = (
+                    _spread(groups[number]) @ natural[number] + of_ends + self._selection(numbers)
+                )
         self.connectivity = sparse.vstack(
             [*natural, joint_motion, mesh_motion, releases], format="csr"
         )
@@ -157,7 +172,7 @@ class Dofs:
         """
         mesh, rows_of = self.mesh, self.fields.rows_of
         size, width = group.shapes.nodal_size, group.shapes.nodal_size // 2
-        rows = group.rows - group.rows[0, 0]
+        rows = np.arange(group.rows.size).reshape(group.rows.shape)
         shape = rows.size, mesh_motion.shape[0]
         start_node, side = mesh.first[group.elements], mesh.short[group.elements]
         short = side != 0
@@ -184,7 +199,7 @@ class Dofs:
         if restraint is None:
             return nodal + self._selection(np.pad(numbers, ((0, 0), (size, 0)), constant_values=-1))
         # A hold along the element makes some of them follow the nodal functions.
-        rows = group.rows - group.rows[0, 0]
+        rows = np.arange(group.rows.size).reshape(group.rows.shape)
         nodal_rows, interior_rows = rows[:, :size], rows[:, size:]
         following = scattered(
             restraint.following[group.unique_index], interior_rows, nodal_rows, (rows.size,) * 2
@@ -193,6 +208,28 @@ class Dofs:
             restraint.remaining[group.unique_index], interior_rows, numbers, nodal.shape
         )
         return nodal + following @ nodal + free
+
+    def _modes_of_ends(self, group: ElementGroup, node_modes: NodeModes, count: int) -> Sparse:
+        """(row of the group, amplitude) the first two polynomials have those of the two ends."""
+        assert group.solid is not None
+        rows = group.solid.rows[:, :2, group.solid.energy.modes.beam_count :] - group.rows[0, 0]
+        columns = node_modes.rows((self.mesh.first[group.elements, None] + np.arange(2)).ravel())
+        entries = np.ones(rows.size), (rows.ravel(), columns.ravel())
+        return sparse.csr_array(entries, shape=(group.row_count, count))
+
+
+def _inner_modes(solid: SolidElements) -> Array:
+    """(element, polynomial, field) the bubbles of the section's modes."""
+    wanted = np.zeros(solid.rows.shape, bool)
+    wanted[:, 2:, solid.energy.modes.beam_count :] = True
+    return wanted
+
+
+def _spread(group: ElementGroup) -> Sparse:
+    """(row of the group, beam function) puts those in their places among the modes."""
+    return sparse.eye_array(group.row_count, format="csc")[
+        :, (group.rows - group.rows[0, 0]).ravel()
+    ].tocsr()
 
 
 def _free_interior(group: ElementGroup) -> Array:

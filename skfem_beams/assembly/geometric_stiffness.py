@@ -4,7 +4,8 @@ The stress acts on nine *geometric strains*: the three rotations, and then the f
 `Energy.initial_stress` has its energy per length. Forces at an arm, and hinges, add to that here.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from ..forms.coefficients import STRAIN
 from ..numerics import GaussRule, block_on, definite_inverse, outer, skew
 from ..theory.energy import load_stiffness
 from .groups import ElementGroup
+from .solids import SolidStress
 from .system import System
 
 _SHEARING = [VY, VZ, TSV]
@@ -57,6 +59,11 @@ class InitialStress:
 
     Its energy would depend on where the axes lie, so it acts along the lines of the centroids.
     """
+    solids: Mapping[ElementGroup, tuple[Array, Array]] = field(default_factory=dict)
+    """In deformable members: the generalised strain (element, point, e), and its axial force.
+
+    Their stress is that of the strain, and of whatever the axial force of `resultants` adds.
+    """
 
     def axial_part(self, least: float = -np.inf) -> "InitialStress":
         """The axial forces alone, from `least` up.
@@ -87,9 +94,23 @@ class InitialStress:
     def forces(self, group: ElementGroup, state: Array) -> Array:
         """(element, point, 9) the second-order forces on the geometric strains of a state."""
         strains = group.values(group.shapes.turning, state)
-        return group.by_element(
+        forces = group.by_element(
             lambda _, chunk: np.matvec(self.hessian(group, chunk), strains[chunk])
         )
+        if group.solid is None:
+            return forces
+        return forces + group.solid.second_order_forces(self._in_solids[group], state)
+
+    @cached_property
+    def _in_solids(self) -> dict[ElementGroup, SolidStress]:
+        found = {}
+        for group, (strains, axial) in self.solids.items():
+            assert group.solid is not None
+            y, z = group.energy.centroid[0, 0]
+            of_unit = np.array([1, 0, 0, 0, z, -y]) @ group.solid.energy.of_resultants
+            added = self.resultants[group.points, N] - axial
+            found[group] = group.solid.stress(strains + added[..., None] * of_unit)
+        return found
 
     @cached_property
     def largest_strain(self) -> float:
@@ -112,7 +133,7 @@ class InitialStress:
         mesh = self.system.mesh
         found: tuple[list[tuple[float, int, float]], ...] = [], []
         for group in self.system.groups:
-            if not group.energy.independent[_SHEARING].any():
+            if group.solid or not group.energy.independent[_SHEARING].any():
                 continue
             root = _root_of(_short_wave_compliance(group)[block_on(_SHEARING)])
             ratios = group.by_element(partial(self._softening, group, root, fixed))
@@ -147,7 +168,9 @@ class InitialStress:
         """(element, point, 9, 9) of the energy per length, for a `chunk` of a group's elements."""
         points, energy = group.points[chunk], group.energy[group.unique_index[chunk]]
         resultants = self.resultants[points]
-        if self.unbalanced is None or not energy.centroid.any():
+        if group.solid is not None:  # which has all but the levers
+            hessian = np.zeros((*points.shape, 3 + RIGID, 3 + RIGID))
+        elif self.unbalanced is None or not energy.centroid.any():
             hessian = energy.initial_stress(resultants, stretch=self.stretch)
         else:
             unbalanced = self.unbalanced[points]
@@ -172,7 +195,11 @@ class InitialStress:
             segments, functions = group.segments[unique_index], geometric_strain[unique_index]
             return segments.product(functions, self.hessian(group, chunk), functions)
 
-        return group.by_element(blocks)
+        if group.solid is None:
+            return group.by_element(blocks)
+        of_solid = group.solid.geometric_stiffness(self._in_solids[group])
+        of_solid[block_on(group.rows[0] - group.rows[0, 0])] += group.by_element(blocks)
+        return of_solid
 
     def _of_hinges(self) -> Array:
         """(hinge, 2 × dof, 2 × dof) on the motion of the end, and then on its release DOFs.

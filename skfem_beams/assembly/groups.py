@@ -13,12 +13,15 @@ import numpy as np
 from .._typing import Array
 from ..elements import ElementBeam, Segments, Shapes
 from ..elements.bar import BAR_FUNCTIONS, bar_shapes
-from ..numerics import distinct_rows
+from ..elements.hierarchical import ElementLineHierarchical
+from ..numerics import block_on, distinct_rows, gauss_rule
 from ..structure.frame import Frame
 from ..structure.supports import LineSupport, Supports
 from ..theory import Energy
 from .line_supports import LineSupportRows, Restraint, line_support_rows
 from .mesh import MemberMesh, decay_lengths
+from .solids import SolidElements
+from .strategy import Strategy
 
 _CHUNK = 2**21  # numbers in a temporary array
 _BILINEAR = "stiffness", "mass"
@@ -46,6 +49,8 @@ class ElementGroup:
     """(element, point) among all Gauss points."""
     forms: Mapping[str, Array]
     """The user's "stiffness" and "mass", if any; each (segment, point, n, n) on `fields`."""
+    solid: SolidElements | None = None
+    """If the members are deformable. It then has their energy and their line supports."""
 
     @property
     def energy(self) -> Energy:
@@ -55,6 +60,8 @@ class ElementGroup:
     @cached_property
     def shapes(self) -> Shapes:
         """The shape functions of the segments."""
+        if self.solid is not None:
+            return self.solid.shapes
         if self.element is None:
             return bar_shapes(self.segments)
         return self.element.shapes(self.segments, self.enrichment)
@@ -82,7 +89,22 @@ class ElementGroup:
     def is_bedded(self) -> bool:
         """Whether springs or a user's stiffness act along it."""
         has_springs = self.line_supports is not None and self.line_supports.springs.any()
-        return bool(has_springs) or "stiffness" in self.forms
+        return (
+            bool(has_springs or (self.solid and self.solid.supports)) or "stiffness" in self.forms
+        )
+
+    @property
+    def row_count(self) -> int:
+        """Of all its elements in the state."""
+        return (self.solid or self).rows.size
+
+    def padded(self, blocks: Array | float) -> Array | float:
+        """(n, row, row) on all rows of an element, from `blocks` on those of its beam functions."""
+        if self.solid is None or not isinstance(blocks, np.ndarray):
+            return blocks
+        found = np.zeros((len(blocks), *[self.solid.rows[0].size] * 2))
+        found[block_on(self.rows[0] - self.rows[0, 0])] = blocks
+        return found
 
     @property
     def foundation(self) -> Array | float:
@@ -121,7 +143,7 @@ class ElementGroup:
 
 
 def make_groups(
-    supports: Supports, mesh: MemberMesh, element: type[ElementBeam], enrichment: Array
+    supports: Supports, mesh: MemberMesh, strategy: Strategy, enrichment: Array, level: int
 ) -> Iterator[ElementGroup]:
     """The groups of a mesh, in the order of the state. `enrichment` is (member,)."""
     frame, polynomial = supports.frame, supports.frame.polynomial
@@ -129,8 +151,9 @@ def make_groups(
         lambda properties: sum(2**row for row in properties.middle.flexible)
     )
     has_forms = [supports.forms.on_members(kind) for kind in _BILINEAR]
+    solids = np.where(frame.deformable, frame.properties_index, -1)
     traits = np.column_stack(
-        [strain_bits, enrichment, polynomial, supports.line_supports_of, *has_forms]
+        [strain_bits, enrichment, polynomial, supports.line_supports_of, *has_forms, solids]
     )
     examples, group_of_member = distinct_rows(traits)
 
@@ -138,7 +161,8 @@ def make_groups(
     for group, example in enumerate(examples):
         elements = np.flatnonzero(group_of_member[mesh.member] == group)
         line_supports = supports.line_supports[supports.line_supports_of[example]]
-        degree = int(enrichment[example])
+        degree, is_solid = int(enrichment[example]), frame.deformable[example]
+        element = ElementLineHierarchical if is_solid else strategy.element
 
         kinds = [kind for kind, has in zip(_BILINEAR, has_forms, strict=True) if has[example]]
         distinct, unique_index = _distinct_elements(
@@ -148,6 +172,8 @@ def make_groups(
         length = frame.lines.length[members] * mesh.extent[distinct]
         sharpness = _sharpness(frame, members, length, line_supports)
         rule = element.rule(degree, sharpness, polynomial=polynomial[example])
+        if is_solid:  # enough for the product of three functions, as the geometric stiffness has
+            rule = gauss_rule(degree + 4)
         xi = mesh.xi(distinct, rule.points)
         energy = _energy_at(frame, members, xi)
         support_rows = foundation = None
@@ -163,7 +189,22 @@ def make_groups(
         count = len(elements)
         rows = next_row + np.arange(count * functions).reshape(count, -1)
         points = next_point + np.arange(count * len(rule.points)).reshape(count, -1)
-        next_row, next_point = next_row + rows.size, next_point + points.size
+        solid = None
+        if is_solid:
+            of_solid = strategy.solid_energy(example, level)
+            shape = count, degree + 2, of_solid.field_count
+            solid = SolidElements(
+                of_solid,
+                segments,
+                element.shapes(segments, degree),
+                unique_index,
+                next_row + np.arange(np.prod(shape)).reshape(shape),
+                line_supports,
+                support_rows,
+            )
+            rows, support_rows = solid.beam_rows, None
+        next_row += solid.rows.size if solid else rows.size
+        next_point += points.size
         forms: dict[str, Any] = {
             kind: sum(form.coefficients(members, xi, length) for form in supports.forms.of(kind))
             for kind in kinds
@@ -178,6 +219,7 @@ def make_groups(
             rows,
             points,
             forms,
+            solid,
         )
 
 

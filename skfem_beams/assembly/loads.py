@@ -23,10 +23,13 @@ from ..errors import InputError, MechanismError
 from ..fields import RIGID, N
 from ..forms.coefficients import MOTION, STRAIN
 from ..numerics import outer, ranks
+from ..structure.joints import Site
 from ..structure.load_cases import Factors, LineLoad, Loads, PointLoad, Spin, first_moment
 from ..structure.user_forms import MemberForm
+from ..theory.deformable import FREE
 from .groups import ElementGroup
 from .mesh import MemberMesh
+from .solids import SolidElements
 from .system import System
 
 
@@ -84,6 +87,10 @@ class Loading:
         """(element, 3) the acceleration, in global axes."""
         self.stretch = np.zeros(elements)
         """(element,) the axial strain of a lack of fit."""
+        self.on_modes = np.zeros(system.size)
+        """(state,) the work of the loads as the sections of deformable members deform."""
+        self.on_sections: list[tuple[Site, Array]] = []
+        """The point loads on those members, each (6,) about the axis and in local axes."""
         self.spin: Spin | None = None
         """With its factor in it. It is not in `forces`, since it depends on the deflection."""
         self.jumps: dict[int, list[float]] = {}
@@ -121,17 +128,31 @@ class Loading:
         A node has its point load. An element's function, with the motion u and the strain ε, has
         the work ∫ u · q dx of the line load q, and ∫ ε · C ε₀ dx of the free strain ε₀.
         """
-        forces = np.zeros(self.system.size)
-        forces[self.system.node_rows] = self.point
+        forces = self.on_modes.copy()
+        forces[self.system.node_rows] += self.point
         for group in self.system.groups:
             if (line := self.line[group.points]).any():
                 forces[group.rows] += group.work(group.shapes.motion, line)
-            if (free_strain := self.free_strain[group.points]).any():
+            if group.solid is not None:
+                of_free = -self.free_amounts(group) @ group.solid.energy.stiffness[-FREE:, :-FREE]
+                forces[group.solid.rows] += group.solid.work(of_free, rigid=False)
+            elif (free_strain := self.free_strain[group.points]).any():
                 resultants = group.energy.stiffness @ group.shapes.strain
                 forces[group.rows] += group.work(resultants, free_strain)
             if (on_strains := self.on_strains[group.points]).any():
                 forces[group.rows] += group.work(group.shapes.strain, on_strains)
         return forces
+
+    def free_amounts(self, group: ElementGroup) -> Array:
+        """(element, point, FREE) the temperature, its gradients and the stretch."""
+        return self.free_amounts_at(group.elements[:, None], group.segments.rule.points)
+
+    def free_amounts_at(self, element: Array, within: Array) -> Array:
+        """(..., FREE) the same at fractions `within` (...) of some elements (...)."""
+        at_start, at_end = np.moveaxis(self.temperature[element], -2, 0)
+        temperature = at_start + within[..., None] * (at_end - at_start)
+        stretch = np.broadcast_to(self.stretch[element, None], (*temperature.shape[:-1], 1))
+        return np.concatenate([temperature, stretch], axis=-1)
 
     def _add_cases(self, cases: Mapping[str, Loads]) -> None:
         """Add each case times its factor. Line loads wait, so that like ones go in together."""
@@ -147,6 +168,9 @@ class Loading:
             self._add_points(factor, loads.on_members, on_members=True)
             for point in loads.on_members:
                 self.jumps.setdefault(point.owner, []).append(point.xi)
+            for site, local in loads.on_sections:
+                self.on_sections.append((site, factor * local))
+                self.on_modes += factor * local @ self.system.at_site(site)
             for form in loads.forms:
                 self._add_form(factor, form)
             for load in loads.along_members:
@@ -236,16 +260,26 @@ class Loading:
             arm = frame.arms(given.at, np.broadcast_to(member[:, None], xi.shape), xi)
             moment += np.cross(arm, force)
             np.add.at(self.line_levers, points, outer(force, arm))
-        np.add.at(self.line[:, :RIGID], points, vectors.reshape(*xi.shape, RIGID))
+        about_axis = vectors.reshape(*xi.shape, RIGID)
+        np.add.at(self.line[:, :RIGID], points, about_axis)
+        if (solid := group.solid) is not None and len(element):
+            wall, summed = solid.point_of(given.at), np.zeros((*group.points.shape, RIGID))
+            np.add.at(summed, np.searchsorted(group.elements, element), about_axis)
+            self._add_on_fields(solid, summed @ solid.energy.modes.fit(wall))
+            self.line_levers[group.points] -= solid.levers(wall, summed)
+
+    def _add_on_fields(self, solid: SolidElements, forces: Array) -> None:
+        """Add forces (element, point, field) per length, less those that `line` has."""
+        forces[..., :RIGID] = 0
+        self.on_modes[solid.rows] += solid.work(np.concatenate([forces, 0 * forces], axis=-1))
 
     def _add_free_strains(self, group: ElementGroup) -> None:
         """Make `free_strain` of a group's `stretch` and `temperature`."""
         energy = group.energy
         if (stretch := self.stretch[group.elements]).any():
             self.free_strain[group.points, N] += stretch[:, None]
-        if (at_ends := self.temperature[group.elements]).any():
-            within = group.segments.rule.points[:, None]
-            at_points = at_ends[:, :1] + within * np.diff(at_ends, axis=1)
+        if self.temperature[group.elements].any():
+            at_points = self.free_amounts(group)[..., :3]
             strain = np.matvec(np.nan_to_num(energy.expansion)[group.unique_index], at_points)
             is_flexible = np.isin(np.arange(self.system.fields.strain_count), energy.flexible)
             self.free_strain[group.points] += strain * is_flexible
@@ -256,7 +290,11 @@ class Loading:
             local = np.matvec(self._axes_at_points(group).mT, gravity[:, None])
             weight = np.nan_to_num(group.energy.weight)[group.unique_index]
             self.line[group.points] += np.matvec(weight, local)
-            self.line_levers[group.points] += outer(local, first_moment(weight))
+            if group.solid is None:
+                self.line_levers[group.points] += outer(local, first_moment(weight))
+            else:
+                local = np.broadcast_to(local, (*group.points.shape, 3))
+                self._add_on_fields(group.solid, local @ group.solid.energy.mass[:3])
 
     def _axes_at_points(self, group: ElementGroup) -> Array:
         """(element, point, 3, 3) the local axes; with one point if they do not turn."""

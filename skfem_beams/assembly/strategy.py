@@ -21,6 +21,7 @@ from ..solvers.eigen import Modes
 from ..solvers.linear import Solver
 from ..structure.frame import Frame
 from ..structure.load_cases import Cases
+from ..theory.deformable import SolidEnergy
 from .mesh import MemberMesh, mesh_at_loads, refinable, with_boundary_layers, with_short_pieces
 
 if TYPE_CHECKING:
@@ -100,6 +101,10 @@ class Strategy:
     def may_cut(self, frame: Frame) -> Array:
         """(member,) those that it cuts where it sees fit."""
         return refinable(frame)
+
+    def solid_energy(self, member: int, level: int) -> SolidEnergy:
+        """That of a deformable member, at a level of refinement."""
+        raise NotImplementedError
 
     def initial_mesh(
         self, cases: Cases, rtol: float, more: tuple[Array, Array] | None = None

@@ -30,10 +30,12 @@ from scipy import sparse
 from .._typing import Array, Sparse
 from ..errors import AnalysisError, InputError, MechanismError
 from ..fields import RIGID
-from ..numerics import block_diagonal, outer, scattered, without_noise
+from ..numerics import block_diagonal, scattered, without_noise
 from ..solvers.elimination import Elimination, eliminate
 from ..solvers.factor import NotDefinite
 from ..solvers.linear import Solver
+from ..solvers.substructures import SubstructureSolver
+from ..structure.joints import Site
 from ..structure.load_cases import Cases
 from ..structure.supports import Constraints
 from .dofs import Dofs
@@ -41,11 +43,14 @@ from .groups import ElementGroup, make_groups
 from .mesh import MemberMesh
 from .strategy import Strategy
 
+_SIX = np.arange(RIGID)[None]
+
 
 class System:
     """A model on one mesh, with the `enrichment` (member,) of its elements.
 
-    Matrices are on the state, and are worked out when they are first needed.
+    The `level` of refinement sets the modes of deformable sections. Matrices are on the state,
+    and are worked out when they are first needed.
     """
 
     def __init__(
@@ -55,6 +60,7 @@ class System:
         mesh: MemberMesh,
         strategy: Strategy,
         enrichment: Array,
+        level: int = 0,
     ) -> None:
         frame, supports = cases.frame, cases.supports
         self.cases = cases
@@ -73,12 +79,12 @@ class System:
         """How the element reaches its answer."""
         self.element = strategy.element
         """That of the beams."""
-        self.groups = list(make_groups(supports, mesh, self.element, enrichment))
+        self.groups = list(make_groups(supports, mesh, strategy, enrichment, level))
         """The elements, in the order of their rows in the state."""
         for group in self.groups:
             strategy.check_line_supports(group)
 
-        natural_count = sum(group.rows.size for group in self.groups)
+        natural_count = sum(group.row_count for group in self.groups)
         node_count, hinge_count = len(cases.joint_nodes) + len(mesh.node_xi), len(frame.hinges[0])
         self.size = natural_count + self.fields.dof_count * (node_count + hinge_count)
         """The length of the state."""
@@ -108,14 +114,38 @@ class System:
     @cached_property
     def dofs(self) -> Dofs:
         """Their numbering, and the connectivity."""
-        return Dofs(self.cases.joint_nodes, self.mesh, self.groups)
+        return Dofs(self.cases, self.mesh, self.groups)
 
     @cached_property
     def constraint_motion(self) -> Sparse:
         """(constraint, state) from the state to the motion of each constraint."""
         numbers = np.arange(len(self.held))[:, None]
         columns = self.node_rows[self.constraints.node]
-        return scattered(self.constraints.row[:, None], numbers, columns, (len(numbers), self.size))
+        shape = len(numbers), self.size
+        motion = scattered(self.constraints.row[:, None], numbers, columns, shape)
+        for constraint, site in self.supports.on_sections.items():
+            row = site.local(self.constraints.row[constraint])
+            motion += scattered(
+                row[None, None], numbers[[constraint]], _SIX, (shape[0], RIGID)
+            ) @ self.at_site(site)
+        return motion
+
+    def group_of(self, element: Array) -> tuple[ElementGroup, int]:
+        """The group of one element, and its place in that."""
+        group = next(group for group in self.groups if element in group.elements)
+        return group, int(np.searchsorted(group.elements, element))
+
+    def at_site(self, site: Site) -> Sparse:
+        """(6, state) how far a site moves beyond the section's rigid fit, about the axis."""
+        member, xi = np.array(site.member), np.array(site.xi)
+        group, index = self.group_of(self.mesh.element(member, xi))
+        assert group.solid is not None
+        modes, rows = group.solid.energy.modes, group.solid.rows[index, int(site.xi == 1)].copy()
+        node = self.node_number(self.mesh.node_at(member, xi))
+        rows[: modes.beam_count] = self.node_rows[node, : modes.beam_count]
+        return scattered(
+            modes.fit(site.point)[None, :, RIGID:], _SIX, rows[None, RIGID:], (RIGID, self.size)
+        )
 
     @cached_property
     def reaction_rows(self) -> tuple[Array, Array]:
@@ -156,17 +186,21 @@ class System:
         """(state, state) of elements, foundations, and the springs at supports and releases."""
 
         def of_group(group: ElementGroup) -> Array:
+            if group.solid is not None:
+                return group.solid.stiffness() + group.padded(group.foundation)
             strain = group.shapes.strain
             blocks = group.segments.product(strain, group.energy.stiffness, strain)
             return blocks + group.foundation
 
-        springs = self.constraints.where(~self.held)
-        at_supports = springs.stiffness[:, None, None] * outer(springs.row, springs.row)
+        springs = self.constraint_motion[~self.held]
+        at_supports = (
+            springs.T @ sparse.diags_array(self.constraints.stiffness[~self.held]) @ springs
+        )
         end_springs = self.frame.end_springs[self.frame.hinges]
         at_hinges = end_springs[:, None] * np.eye(self.fields.dof_count)
         return (
             self._of_distinct(of_group)
-            + self.on_rows(at_supports, self.node_rows[springs.node])
+            + at_supports.tocsr()
             + self.on_rows(at_hinges, self.release_rows)
         )
 
@@ -175,20 +209,33 @@ class System:
         """(state, state). Members without a density have no mass here; see `massless`."""
 
         def of_group(group: ElementGroup) -> Array:
+            if group.solid is not None:
+                return group.solid.mass() + group.padded(group.of_forms("mass"))
             motion = group.shapes.motion
             blocks = group.segments.product(motion, np.nan_to_num(group.energy.mass), motion)
             return blocks + group.of_forms("mass")
 
         masses = self.supports.masses
-        return self._of_distinct(of_group) + self.on_rows(masses, self.node_rows[: len(masses)])
+        mass = self._of_distinct(of_group) + self.on_rows(masses, self.node_rows[: len(masses)])
+        for site, about_joint in self.supports.masses_on_sections:  # they move with their walls
+            joint = self.frame.joint_at(site.member, site.xi)
+            rigid = scattered(
+                np.eye(RIGID)[None], _SIX, self.node_rows[[joint], :RIGID], (RIGID, self.size)
+            )
+            beyond = sparse.csr_array(np.linalg.inv(site.from_joint)) @ self.at_site(site)
+            half = beyond.T @ sparse.csr_array(about_joint) @ (rigid + beyond / 2)
+            mass += half + half.T
+        return mass
 
     @cached_property
     def added_mass(self) -> Sparse:
         """(state, state) the part of `mass` that is the user's forms."""
 
         def of_group(group: ElementGroup) -> Array:
-            size = group.shapes.size
-            return np.zeros((len(group.segments.length), size, size)) + group.of_forms("mass")
+            size = group.row_count // len(group.elements)
+            return np.zeros((len(group.segments.length), size, size)) + group.padded(
+                group.of_forms("mass")
+            )
 
         return self._of_distinct(of_group)
 
@@ -204,6 +251,10 @@ class System:
         """The factorised stiffness, which may be that of a mechanism."""
         joints = int(np.sum(self.elimination.kept < self.dofs.joint_count))
         try:
+            if parts := [
+                part for group in self.groups if group.solid for part in group.solid.parts
+            ]:
+                return SubstructureSolver(self.transformation, self.stiffness, joints, parts)
             return Solver(self.transformation, self.stiffness, joints)
         except NotDefinite:
             if not self.supports.forms.of("stiffness"):

@@ -10,6 +10,7 @@ from . import connections as connections
 from . import joints as joints
 from . import loads as loads
 from . import sections as sections
+from . import solids as solids
 from . import units as units
 from .rules import analysis_doubts, likely_causes, model_doubts
 

@@ -39,7 +39,7 @@ def points_outside(model: Model) -> Iterator[Doubt]:
     for table in ("loads", "supports", "masses"):
         for number, entry in enumerate(getattr(tables, table)):
             if entry.at not in (None, "centroid", "shear-centre"):
-                for index in set(frame.properties_index[_members_of(frame, entry)].tolist()):
+                for index in set(frame.properties_index[members_of(frame, entry)].tolist()):
                     first_entry.setdefault((entry.at, index), f"{table}[{number}]")
     for (at, index), entry in first_entry.items():
         sections = frame.distinct_properties[index].drawn_sections()
@@ -165,7 +165,7 @@ def gravity_upwards(model: Model) -> Iterator[Doubt]:
         yield Doubt.of("gravity-upwards", f"loads[{weights[0]}]", remark)
 
 
-def _members_of(frame: Frame, entry: Attached) -> list[int]:
+def members_of(frame: Frame, entry: Attached) -> list[int]:
     """Those whose sections an entry's `at` may refer to."""
     if entry.member:
         return frame.chosen(entry.member)

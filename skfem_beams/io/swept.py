@@ -1,19 +1,22 @@
 """A deformed frame as points in space: along its axes, and all over its swept sections."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from .._typing import Array
 from ..analysis import StaticResult
 from ..analysis.results.deformation import Deformation
+from ..analysis.results.solids import SolidMember
 from ..fields import WARP
 from ..sections.base import Geometric
 from ..sections.matrices import in_space
 from ..theory.tapered import Tapered
 
 _SHOWN_DISPLACEMENT = 0.06  # of the frame's size
+_SHOWN_DEFORMATION = 0.12  # of the size of a section that deforms
+_PER_SOLID_ELEMENT = 12  # stations
 _SHOWN_ROTATION = 0.9  # radians
 
 
@@ -35,6 +38,8 @@ class SweptMembers:
         (member, station, point) the part of the axial displacement that is warping.
     stress
         (member, station, point, 6) in local axes; None if it is not known.
+    largest_shown
+        The factor on the displacements past which the walls would cross in a picture.
     """
 
     members: Array
@@ -45,6 +50,7 @@ class SweptMembers:
     rotation: Array
     warping: Array
     stress: Array | None
+    largest_shown: float = np.inf
 
     def point_numbers(self) -> Array:
         """(member, station, point) the row of each point, once the arrays are flattened."""
@@ -78,6 +84,8 @@ def over_sections(deformation: Deformation) -> Iterator[SweptMembers]:
         members = np.flatnonzero(frame.properties_index == number)
         if not isinstance(shape := properties.section(0).source, Geometric):
             yield along_axes(deformation, members)
+        elif properties.theory.deforms:
+            yield from (_of_solid(deformation, member) for member in members.tolist())
         elif not isinstance(properties, Tapered):
             points, triangles = shape.skeleton(shape)
             fields = shape.fields_at(points, strict=False)
@@ -89,6 +97,30 @@ def over_sections(deformation: Deformation) -> Iterator[SweptMembers]:
             per_taper = min(count, 17, 4 + 40 // len(properties.tapers))
             for taper in range(len(properties.tapers)):
                 yield from _over_taper(deformation, members, properties, taper, per_taper)
+
+
+def _of_solid(deformation: Deformation, member: int) -> SweptMembers:
+    """A deformable member, on the mesh that it was solved on."""
+    is_static = isinstance(deformation, StaticResult)
+    loading = deformation.equilibrium.loading if isinstance(deformation, StaticResult) else None
+    solid = SolidMember(deformation.system, member, deformation.state, loading)
+    (fields, triangles), xi = solid.energy.samples, solid.stations(_PER_SOLID_ELEMENT)
+    arms = (fields.points - solid.energy.modes.solid.axis)[None]
+    rigid = _swept(
+        deformation, np.array([member]), xi, arms, np.zeros((1, len(arms[0]))), triangles, None
+    )
+    axes, _ = deformation.system.frame.lines.at(np.array(member), xi)
+    displacement = solid.displacements(xi) @ axes.mT
+    stress = np.matvec(fields.stress, solid.strains(xi, xi == 1)[:, None]) if is_static else None
+    return replace(
+        rigid,
+        displacement=displacement[None],
+        warping=np.vecdot(displacement - rigid.displacement, axes[:, None, :, 0]),
+        stress=None if stress is None else stress[None],
+        largest_shown=_SHOWN_DEFORMATION
+        * solid.energy.modes.solid.size
+        / (np.abs(displacement - rigid.displacement).max() or 1e-300),
+    )
 
 
 def _over_taper(
@@ -126,7 +158,8 @@ def scale_of(deformation: Deformation, sweeps: list[SweptMembers]) -> float:
     size = np.linalg.norm(np.ptp(points, axis=0))
     moved = max(np.linalg.norm(sweep.displacement, axis=-1).max() for sweep in sweeps) / size
     turned = max(np.abs(sweep.rotation).max() * (sweep.triangles is not None) for sweep in sweeps)
-    largest = max(moved / _SHOWN_DISPLACEMENT, turned / _SHOWN_ROTATION)
+    deformed = 1 / min(sweep.largest_shown for sweep in sweeps)
+    largest = max(moved / _SHOWN_DISPLACEMENT, turned / _SHOWN_ROTATION, deformed)
     return float(f"{1 / largest:.2g}") if largest else 1.0
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import _lazy
 from .._typing import FilePath
+from ..assembly.deformable import DeformableStrategy
 from ..assembly.exact import ExactStrategy
 from ..assembly.mesh import MemberMesh
 from ..assembly.strategy import Strategy
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
 
 _DEFINITIONS = "materials", "layups", "sections"
 _FREE_FORM = *_DEFINITIONS, "analyses"  # tables that validation does not copy
+_RTOL_OF_SOLIDS = 1e-2
 
 
 class Model:
@@ -91,8 +93,7 @@ class Model:
         self._folder = Path(folder)
         self._tables, self._definitions = _checked(given, self._folder, *self.unit_sizes[:1])
         with located("options.element"):
-            self.element = element_of(self.options.element)
-        self.strategy = (ExactStrategy if self.element.exact else Strategy)(self.element)
+            self.element = element_of(self._tables.options.element)
         self.frame = Frame(self._tables, self._definitions, self.element.inclined_fibres)
         with Faults() as faults:
             joint_nodes = JointNodes(self.frame, self._tables.joints, faults)
@@ -105,11 +106,19 @@ class Model:
             masses = self._tables.masses
             supports = Supports(joint_nodes, self._tables.supports, masses, forms, faults)
             self.cases = Cases(supports, self._tables.loads, self._tables.combinations, faults)
+        self.strategy = self._strategy()
         self.files = tuple(self._definitions.files)
         """The files that were read, which saving results never overwrites."""
         self.file_doubts: tuple[Doubt, ...] = ()
         """What the readers of those files doubt."""
         self._systems: dict[tuple[int, int], System] = {}
+
+    def _strategy(self) -> Strategy:
+        if not self.frame.deformable.any():
+            return (ExactStrategy if self.element.exact else Strategy)(self.element)
+        if self.element.exact:
+            raise InputError("options.element: the exact element has no deformable members")
+        return DeformableStrategy(self.element, self.cases)
 
     @classmethod
     def from_file(cls, path: FilePath) -> "Model":
@@ -145,7 +154,7 @@ class Model:
         Model
             Its sections are not solved again, unless they or their materials are replaced.
         """
-        options = dict(self.options) | dict(tables.pop("options", {}))
+        options = self._tables.options.stated() | dict(tables.pop("options", {}))
         reused = not tables.keys() & set(_DEFINITIONS)
         solved = {"sections": dict(self.sections)} if reused else {}
         changed: dict[str, Any] = self._tables.stated() | solved | tables | {"options": options}
@@ -238,7 +247,10 @@ class Model:
     @property
     def options(self) -> Options:
         """Those that hold for the whole model, with defaults filled in."""
-        return self._tables.options
+        options = self._tables.options
+        if "rtol" in options.model_fields_set or not self.frame.deformable.any():
+            return options
+        return options.model_copy(update={"rtol": _RTOL_OF_SOLIDS})
 
     @property
     def tables(self) -> Tables:
@@ -299,7 +311,7 @@ class Model:
             key = level, int(np.sum(1 + enrichment[mesh.member]))
             if key not in self._systems:
                 self._systems[key] = System(
-                    self.cases, self._coarse, mesh, self.strategy, enrichment
+                    self.cases, self._coarse, mesh, self.strategy, enrichment, level
                 )
             yield self._systems[key]
 

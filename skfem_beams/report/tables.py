@@ -197,11 +197,12 @@ def _of_signature(result: SignatureResult) -> Iterator[Summary]:
 @summaries.register
 def _of_contributions(result: ContributionsResult) -> Iterator[Summary]:
     by_member = [[*actions.values(), sum(actions.values())] for actions in result.members.values()]
-    parts = np.array(by_member).reshape(-1, len(ACTIONS) + 1)
+    actions = list(next(iter(result.members.values()), ACTIONS))
+    parts = np.array(by_member).reshape(-1, len(actions) + 1)
     rows: list[list[Any]] = [
         [name, *row] for name, row in zip(result.members, _cleaned(parts), strict=True)
     ]
-    yield _first(("member", *ACTIONS, "all"), sorted(rows, key=lambda row: -abs(row[-1])))
+    yield _first(("member", *actions, "all"), sorted(rows, key=lambda row: -abs(row[-1])))
     others = [[key, value] for key in result.keys[2:] if (value := getattr(result, key))]
     yield Summary((), [*others, [result.label, result.total]])
 

@@ -5,7 +5,7 @@ To add a key, add a field with its docstring, and run `python scripts/dev.py sch
 
 from collections.abc import Mapping
 from functools import cache
-from typing import Annotated, Any, ClassVar, Literal, NotRequired, Self, TypedDict
+from typing import Annotated, Any, ClassVar, Literal, NotRequired, Self, TypeAlias, TypedDict
 
 from pydantic import Field, field_validator, model_validator
 
@@ -15,7 +15,7 @@ from ..elements.base import MAX_ENRICHMENT
 from ..errors import InputError
 from ..fields import UNKNOWNS
 from ..sections import shapes
-from ..theory.theories import SHEAR_MODELS, THEORIES
+from ..theory.theories import DEFORMABLE, SHEAR_MODELS, THEORIES
 from ..words import meant
 from .base import Table
 from .forms import FORM_KINDS, Bilinear, Linear
@@ -74,19 +74,20 @@ _LINE_LOADS = ("line_force", "line_moment")
 _STRAINS = ("temperature", "lack_of_fit")
 _SPRINGS = by_dof("springs", "{load}/({motion})", least=0)
 _LINE_SPRINGS = by_dof("springs", "{load}/({motion})/length", least=0)
+TheoryName: TypeAlias = Annotated[str, OneOf((*THEORIES, DEFORMABLE), "theory")]
 
 
 class Options(Table):
     """What holds for the whole model."""
 
-    theory: Annotated[str, OneOf(tuple(THEORIES), "theory")] = "shear"
-    """Which strains and which inertia the beams have."""
+    theory: TheoryName = "shear"
+    """Which strains and which inertia the beams have. With "deformable" they are solids."""
     shear_model: Annotated[str, OneOf(tuple(SHEAR_MODELS), "shear_model")] = "engesser"
     """How an axial force acts on a shear strain."""
     element: Annotated[Any, Name("element")] = "thin-walled"
     """The name under which it is registered; in Python, also the class itself."""
     rtol: Annotated[float, Field(gt=0, lt=1)] = 1e-5
-    """The accuracy to which members are refined."""
+    """The accuracy to which members are refined. With a deformable member the default is 0.01."""
     plane: Annotated[str, OneOf(PLANES, "plane")] | None = None
     """All motion stays in this plane, and warping is left out. Nodes and vectors in global axes may
     then have two components."""
@@ -130,6 +131,10 @@ class Member(Table):
     """Multiplies its mass and its weight."""
     truss: bool = False
     """Whether it is a pin-ended bar that stays straight."""
+    theory: TheoryName | None = None
+    """In place of the model's."""
+    diaphragms: AnyNumberOf[NotNegative[Length]] = ()
+    """The lengths from the start at which a deformable section keeps its shape."""
     divisions: FromOne | None = None
     """The number of equal elements. Without it, the member is refined to `rtol`."""
     enrichment: Annotated[Count, Field(ge=0, le=MAX_ENRICHMENT)] | None = None
@@ -144,7 +149,7 @@ class Member(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.truss and (keys := self.given("through", "twist", "releases", "springs")):
+        if self.truss and (keys := self.given("through", "twist", "releases", "springs", "theory")):
             raise InputError(f"a truss bar is straight and pin-ended, so it takes no {keys[0]}")
         if self.truss and self.axis not in (None, "centroid"):
             raise InputError("a truss bar is loaded at its centroid; use offsets, or releases")

@@ -12,11 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg
+from scipy.sparse import issparse
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigsh
 
 from .._typing import Array, Sparse
 from ..errors import AnalysisError
-from .factor import NotDefinite, negative_eigenvalues
+from .factor import NotDefinite
 from .linear import ILL_CONDITIONED, Solver
 
 _DENSE = 350  # DOFs up to which all roots are found at once
@@ -65,12 +66,14 @@ def lowest_of_stress(
     else:
         lowest = _rough_lowest(solver, softening)
         lowest = lowest if lowest < ceiling else np.inf
-        forward = _one_way(solver, softening, count, lowest, clusters[0])
-        reverse = _one_way(solver, -softening, count, lowest, clusters[1])
+        forward = _one_way(solver, softening, count, lowest, ceiling, clusters[0])
+        reverse = _one_way(solver, -softening, count, lowest, ceiling, clusters[1])
     return forward.below(ceiling), reverse.below(ceiling)
 
 
-def _one_way(solver: Solver, matrix: Sparse, count: int, lowest: float, cluster: float) -> Modes:
+def _one_way(
+    solver: Solver, matrix: Sparse, count: int, lowest: float, ceiling: float, cluster: float
+) -> Modes:
     """The positive roots, where `lowest` is roughly the smallest of either sign.
 
     Lanczos is slow on roots that are close, or far beyond those of the other sign. So the problem
@@ -88,9 +91,9 @@ def _one_way(solver: Solver, matrix: Sparse, count: int, lowest: float, cluster:
         return definite is not None
 
     # A first root far beyond `lowest` is bracketed to a factor of ten.
-    limit = STRESS_RANGE * lowest
-    if shift_if_definite(10 * lowest):
-        if shift_if_definite(limit):
+    limit = min(STRESS_RANGE * lowest, ceiling)
+    if shift_if_definite(min(10 * lowest, limit)):
+        if shift == limit or shift_if_definite(limit):
             return none
         above = limit
         while above > 10 * shift:
@@ -136,11 +139,12 @@ def _sparse(
     """The lowest roots below `limit`, by Lanczos again and again until none is missing."""
     reduced = solver.reduced(matrix)
     found = Modes(np.zeros(0), rigid[:, :0])
-    most_roots = int(np.count_nonzero(abs(reduced).sum(axis=1)))
+    is_sparse = issparse(reduced)
+    most_roots = int(np.count_nonzero(abs(reduced).sum(axis=1))) if is_sparse else solver.size
     missing, rigid_count = count, rigid.shape[1]
     while (wanted := min(missing + _SPARE, most_roots - len(found.values), solver.size - 1)) > 0:
         known_forces = solver.transformation.T @ (matrix @ np.hstack([rigid, found.states]))
-        vectors = _lanczos(solver, reduced, known_forces, wanted)
+        vectors = _lanczos(solver, reduced, known_forces, wanted, solver.mode_tolerance)
         new = _without_rigid(solver.transformation @ vectors, matrix, rigid)
         new = new[:, limit * _quadratic(matrix, new) > _quadratic(solver.stiffness, new)]
 
@@ -154,7 +158,7 @@ def _sparse(
             break
 
         # Count just below the last root wanted, or far above if too few were found.
-        margin = min(max(1e-6, 100 * solver.error), 0.1)
+        margin = min(max(1e-6, solver.mode_tolerance, 100 * solver.error), 0.1)
         below = values[-1] * (1 - margin) if len(values) == count else min(limit, 1e9 * values[0])
         roots = _count(whole, reduced if whole is solver else whole.reduced(matrix), below)
         missing = min(count, roots - rigid_count - int(np.sum(values < below)))
@@ -164,7 +168,7 @@ def _sparse(
 
 
 def _lanczos(
-    solver: Solver, reduced: Sparse, known_forces: Array, count: int, tolerance: float = 1e-8
+    solver: Solver, reduced: Sparse, known_forces: Array, count: int, tolerance: float
 ) -> Array:
     """(dof, mode) eigenvectors of the largest μ.
 
@@ -219,8 +223,7 @@ def _count(solver: Solver, reduced: Sparse, below: float) -> int:
     """The number of roots between zero and `below`, by Sylvester's law of inertia."""
     for nudge in (0.0, 1e-9, 1e-7):
         try:
-            shifted = solver.matrix - below * (1 - nudge) * reduced
-            return negative_eigenvalues(shifted, solver.joint_count)
+            return solver.negatives(reduced, below * (1 - nudge))
         except NotDefinite:  # exactly singular
             continue
     raise AnalysisError("the eigenvalues could not be counted; the model is too ill-conditioned")

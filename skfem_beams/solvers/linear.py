@@ -28,12 +28,11 @@ from scipy import sparse
 
 from .._typing import Array, Sparse
 from ..errors import AnalysisError
-from .factor import Factor, NotDefinite
+from .factor import Factor, NotDefinite, negative_eigenvalues
 
-_SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-11, 1e-9)
+SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-11, 1e-9)
 _MAX_STEPS = 200
 _UNSTRAINED = 1e-23  # Rayleigh's quotient of a motion that strains nothing but for rounding
-_ENOUGH_FOR_MODES = 1e-8  # the error of a factor that needs no iteration for an eigenvector
 ILL_CONDITIONED = (
     "the stiffnesses differ too much to be solved in double precision; use fewer divisions, "
     "and rigid offsets or holds in place of very stiff members and springs"
@@ -78,21 +77,29 @@ class Solver:
         If no shift is enough.
     """
 
+    mode_tolerance = 1e-8
+    """Of an eigenvector. A factor with a smaller error needs no iteration for one."""
+
     def __init__(
         self,
         transformation: Sparse,
         stiffness: Sparse,
         joint_count: int,
-        shifts: tuple[float, ...] = _SHIFTS,
+        shifts: tuple[float, ...] = SHIFTS,
     ) -> None:
         self.stiffness, self.joint_count = stiffness, joint_count
         matrix = (transformation.T.tocsr() @ (stiffness @ transformation)).tocsr()
-        diagonal = np.abs(matrix.diagonal())
-        scale = np.where(diagonal > 0, diagonal, 1) ** -0.5
-        matrix.data *= scale[matrix.indices] * np.repeat(scale, np.diff(matrix.indptr))
-        self.matrix, self.transformation = matrix, transformation.copy()
-        self.transformation.data *= scale[transformation.indices]
-        self.scale, self.size = scale, len(scale)
+        self._scale_by(transformation, np.abs(matrix.diagonal()))
+        matrix.data *= self.scale[matrix.indices] * np.repeat(self.scale, np.diff(matrix.indptr))
+        self.matrix = matrix
+        self._factorise(shifts)
+
+    def _scale_by(self, transformation: Sparse, diagonal: Array) -> None:
+        self.scale, self.size = np.where(diagonal > 0, diagonal, 1) ** -0.5, len(diagonal)
+        self.transformation = transformation.copy()
+        self.transformation.data *= self.scale[transformation.indices]
+
+    def _factorise(self, shifts: tuple[float, ...]) -> None:
         for shift in shifts:
             self.shift = shift
             try:
@@ -121,18 +128,32 @@ class Solver:
         """(dof, dof) Tᵀ A T, for a `matrix` A on the state."""
         return (self.transformation.T.tocsr() @ (matrix @ self.transformation)).tocsr()
 
+    def negatives(self, reduced: Sparse, factor: float) -> int:
+        """How many negative eigenvalues K − `factor` A has. NotDefinite means that one is zero."""
+        return negative_eigenvalues(self.matrix - factor * reduced, self.joint_count)
+
+    def like(
+        self,
+        transformation: Sparse,
+        stiffness: Sparse,
+        joint_count: int,
+        shifts: tuple[float, ...] = SHIFTS,
+    ) -> Solver:
+        """A solver of the same kind, for other matrices on the same state."""
+        return Solver(transformation, stiffness, joint_count, shifts)
+
     def stiffened(self, addition: Sparse) -> Solver | None:
         """With a matrix on the state added, or None if the sum is not positive definite."""
         stiffness = self.stiffness + addition
         try:
-            return Solver(self.transformation, stiffness, self.joint_count, (2 * self.shift,))
+            return self.like(self.transformation, stiffness, self.joint_count, (2 * self.shift,))
         except NotDefinite:
             return None
 
     def without(self, dofs: Array) -> Solver:
         """With the DOFs of these numbers held."""
         kept = np.delete(np.arange(self.size), dofs)
-        return Solver(
+        return self.like(
             self.transformation[:, kept], self.stiffness, int(np.sum(kept < self.joint_count))
         )
 
@@ -146,14 +167,14 @@ class Solver:
 
     def inverse(self, load: Array) -> Array:
         """(dof,) K⁻¹ `load`, no more accurate than an eigenvector needs."""
-        if self.error < _ENOUGH_FOR_MODES:
+        if self.error < self.mode_tolerance:
             return self.factor.solve(load)
         at_rest = _Iterate(np.zeros(self.size), np.zeros(self.transformation.shape[0]))
         return self._converged(at_rest, load, 0.0).dofs
 
     def product(self, dofs: Array) -> Array:
         """(dof,) K `dofs`, as accurate as `inverse`."""
-        if self.error < _ENOUGH_FOR_MODES:
+        if self.error < self.mode_tolerance:
             return self.matrix @ dofs
         return self.transformation.T @ (self.stiffness @ (self.transformation @ dofs))
 

@@ -20,6 +20,8 @@ from ..fields import N
 from ..numerics import components, distinct_rows
 from ..schema.tables import Member, Tables
 from ..sections import Point, Section
+from ..sections.anisotropic.solid_section import WallPoint, wall_point
+from ..sections.base import Geometric
 from ..sections.matrices import in_space
 from ..sections.taper import Taper
 from ..theory import MemberProperties, Theory
@@ -84,12 +86,9 @@ class Frame:
         """Such as "xz"; None for a model in space."""
         self.out_of_plane: list[int] = list(_OUT_OF_PLANE[self.plane])
         """The global DOFs that the plane holds. The first is the displacement normal to it."""
-        theory = Theory.named(tables.options.theory, tables.options.shear_model)
-        theory = replace(theory, inclined_fibres=inclined_fibres)
-        if self.plane:  # a section that cannot twist must not be stiffened by held warping
-            theory = replace(theory, restrains_warping=False)
-        self.theory = theory
-        """That of the beams, before their factors on stiffness and mass."""
+        self._options, self._inclined_fibres = tables.options, inclined_fibres
+        self.theory = theory = self._theory_named(tables.options.theory)
+        """That of the beams without their own, before their factors on stiffness and mass."""
         self.fields = theory.fields
         """The DOFs of a node, and the strains of a section."""
 
@@ -107,6 +106,10 @@ class Frame:
         self.has_dof = np.arange(self.fields.dof_count) < active[:, None]
         """(member, dof) those of a node's DOFs that the member feels."""
         self.released &= self.has_dof[:, None]
+        self.deformable = self.per_member(lambda properties: properties.theory.deforms, bool)
+        """(member,) whether its section deforms."""
+        self.diaphragms = self._read_diaphragms()
+        """The deformable members (diaphragm,) that have one, and its xi (diaphragm,)."""
 
     def joint(self, name: str) -> int:
         """The joint of a node. An unknown name is the user's error."""
@@ -139,6 +142,15 @@ class Frame:
         """(member, ...) what `find` gives, asked once for all members that are alike."""
         found = [find(properties) for properties in self.distinct_properties]
         return np.array(found, dtype)[self.properties_index]
+
+    def solid_section(self, member: int) -> tuple[Section, Point]:
+        """The one section of a deformable member, as it was drawn, and its axis."""
+        properties = self.properties(member)
+        return properties.drawn_sections()[0][0], properties.axis
+
+    def wall_point(self, member: int, at: Point | None) -> WallPoint | None:
+        """The point `at` of a deformable member's drawing, if a wall is there."""
+        return wall_point(self.solid_section(member)[0], at)
 
     def xi_at(self, member: int, distance: float, key: str) -> float:
         """The xi at a `distance` from the start of a member, which the user gave as `key`."""
@@ -224,6 +236,13 @@ class Frame:
         for joint, member, xi, _ in zip(*self.on_spans, strict=True):
             meeting[joint].append((int(member), float(xi)))
         return meeting
+
+    def joint_at(self, member: int, xi: float) -> int:
+        """The joint at an end of a member, or on its span."""
+        if xi in (0, 1):
+            return int(self.ends[member, int(xi)])
+        spans = self.on_spans
+        return int(spans.point[(spans.line == member) & (spans.xi == xi)][0])
 
     def axes_at(self, member: int, xi: float) -> Array:
         """(3, 3) a member's local x, y and z, as columns."""
@@ -327,6 +346,24 @@ class Frame:
                 self.released[where] = True
                 self.end_springs[where] = list(springs.values())
 
+    def _theory_named(self, name: str) -> Theory:
+        theory = Theory.of_model(name, self._options.shear_model)
+        theory = replace(theory, inclined_fibres=self._inclined_fibres)
+        if self.plane:  # a section that cannot twist must not be stiffened by held warping
+            theory = replace(theory, restrains_warping=False)
+        return theory
+
+    def _read_diaphragms(self) -> tuple[Array, Array]:
+        """Those of other members are checked too, so that a change of theory finds no new fault."""
+        found = [
+            (number, self.xi_at(number, x, "diaphragms"))
+            for number, member in enumerate(self.members)
+            for x in member.diaphragms
+        ]
+        member, xi = np.reshape(found, (-1, 2)).T
+        kept = self.deformable[member.astype(int)]
+        return member[kept].astype(int), xi[kept]
+
     def _join_to_spans(self) -> None:
         """Find the joints without a member that lie within just one beam, and put them on it."""
         lone = np.setdiff1d(np.arange(len(self.points)), self.ends)
@@ -364,8 +401,9 @@ class Frame:
         """A prism, unless the section or the rate of twist changes along the member."""
         member, length = self.members[number], self.lines.length[number]
         sections: list[Section] = list(map(definitions.section, member.section))
+        theory = self._theory_named(member.theory) if member.theory else self.theory
         theory = replace(
-            self.theory.of_bars() if member.truss else self.theory,
+            theory.of_bars() if member.truss else theory,
             stiffness_factor=member.stiffness_factor,
             mass_factor=member.mass_factor,
         )
@@ -376,10 +414,27 @@ class Frame:
         xi, angles = self._twist(number)
         twist_rates = np.diff(angles) / np.diff(xi) / length
         curvatures = self.lines.curvature[number] + np.outer(twist_rates, [1, 0, 0])
-        if len(set(sections)) == 1 and not np.ptp(twist_rates):
+        is_prism = len(set(sections)) == 1 and not np.ptp(twist_rates)
+        if theory.deforms:
+            _check_deformable(sections[0], is_prism, self.plane)
+            theory = replace(theory, restrains_warping=sections[0].law.warps)
+        if is_prism:
             return Prism(sections[0], theory, axis, curvatures[0])
         tapers = [taper(*pair) for pair in pairwise(sections)]
         return Tapered(tapers, xi, length, theory, axis, curvatures)
+
+
+def _check_deformable(section: Section, is_prism: bool, plane: str | None) -> None:
+    remedy = 'give the member another theory, such as theory = "shear"'
+    if not isinstance(section.source, Geometric):
+        raise InputError(
+            f"a section made from {section.source.description} has no walls to deform; draw it, or "
+            + remedy
+        )
+    if not is_prism:
+        raise InputError(f"a deformable member cannot taper, or change its rate of twist; {remedy}")
+    if plane:
+        raise InputError("walls buckle out of any plane; leave out options.plane, and brace it")
 
 
 def _likeness(member: Member, curvature_index: int, length_index: int) -> Hashable:
@@ -390,4 +445,4 @@ def _likeness(member: Member, curvature_index: int, length_index: int) -> Hashab
     varies = len(sections) > 1 or member.twist
     variation = varies and (length_index, member.stations, member.shares, member.twist)
     factors = member.stiffness_factor, member.mass_factor
-    return sections, member.axis, member.truss, curvature_index, variation, factors
+    return sections, member.axis, member.truss, member.theory, curvature_index, variation, factors

@@ -14,11 +14,27 @@ from ..errors import Faults, InputError
 from ..fields import RIGID, WARP, FieldSet
 from ..numerics import components, ranks
 from ..schema.tables import Attached, Joint
+from ..sections.anisotropic.solid_section import WallPoint
 from .frame import Frame
 
 IN_LINE = np.cos(np.radians(5))
 """Members whose axes meet at a smaller kink than this are one run."""
 _GLOBAL, _NO_ARM = np.eye(3), np.zeros(3)
+
+
+class Site(NamedTuple):
+    """Where something acts on the section of a deformable member."""
+
+    member: int
+    xi: float
+    point: WallPoint | None
+    """None if it is spread over the whole section."""
+    from_joint: Array = np.eye(RIGID)
+    """(6, 6) from the motion of the joint there to that of the member's axis, in local axes."""
+
+    def local(self, loads: Array) -> Array:
+        """(..., 6) about the axis and in local axes, from `loads` (..., dof) on the joint."""
+        return loads[..., :RIGID] @ np.linalg.inv(self.from_joint)
 
 
 class RigidOffset(NamedTuple):
@@ -32,6 +48,8 @@ class RigidOffset(NamedTuple):
     arm: Array
     """(3,) from the joint to the point, in global axes."""
     fields: FieldSet
+    site: Site | None = None
+    """None unless it acts on a deformable member."""
 
     def motion(self, axes: Array | None = None) -> Array:
         """(dof, dof) from the DOFs of the joint to those of the point, in its or other `axes`."""
@@ -111,7 +129,24 @@ class JointNodes:
                 arm = self._arm(joint, entry)
             if entry.offset is not None:
                 arm = arm + axes @ entry.offset
-            yield RigidOffset(joint, joint_nodes, axes, arm, frame.fields)
+            yield RigidOffset(joint, joint_nodes, axes, arm, frame.fields, self._site(joint, entry))
+
+    def _site(self, joint: int, entry: Attached) -> Site | None:
+        """On the member whose section `at` means; without `at`, on the first deformable one."""
+        frame = self.frame
+        if not frame.deformable.any():
+            return None
+        locations = (
+            self._members(joint, entry) if entry.at is None else self._beams(joint, entry, "at")[:1]
+        )
+        for member, xi in locations:
+            if frame.deformable[member]:
+                offset = frame.offsets[member, int(xi)] * (xi in (0, 1))
+                link = frame.fields.rotation(frame.axes_at(member, xi).T) @ frame.fields.rigid_link(
+                    offset
+                )
+                return Site(member, xi, frame.wall_point(member, entry.at), link[:RIGID, :RIGID])
+        return None
 
     def member_axes(self, joint: int, entry: Attached, word: str, columns: int) -> Array:
         """(3, 3) the axes of the first member at a joint, which the user's `word` asks for.

@@ -17,6 +17,7 @@ F aᵀ is kept, since the geometric stiffness depends on it.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -31,7 +32,8 @@ from ..schema.tables import Load, Temperature
 from ..schema.types import Case
 from ..sections import Point
 from ..words import unknown
-from .joints import RigidOffset
+from .faces import Faces
+from .joints import RigidOffset, Site
 from .supports import Supports
 from .user_forms import MemberForm
 
@@ -98,6 +100,10 @@ class Loads:
     along_members: list[LineLoad] = field(default_factory=list)
     spins: list[Spin] = field(default_factory=list)
     forms: list[MemberForm] = field(default_factory=list)
+    on_sections: list[tuple[Site, Array]] = field(default_factory=list)
+    """The point loads on deformable members again, each (6,) about the axis and in local axes."""
+    sites: list[Site] = field(default_factory=list)
+    """Where the user's tables put loads on the nodes of those members."""
 
 
 class Cases:
@@ -137,6 +143,11 @@ class Cases:
                     raise InputError("a load case has the same name")
                 self.combinations[name] = self.factors(terms)
 
+    @cached_property
+    def faces(self) -> Faces:
+        """What the supports, the loads and the joints do to the sections that deform."""
+        return Faces(self)
+
     def factors(self, case: Case) -> dict[str | None, float]:
         """The factor on each case that `case` takes in. Settlements without a case act once."""
         if case is None:
@@ -167,10 +178,11 @@ class Cases:
     def breaks(self) -> tuple[Array, Array]:
         """The members and the xi, both (break,), at which a load of any case acts, starts or ends.
 
-        The joints on spans are among them, and the points where a user's form changes quickly.
+        Among them are the joints on spans, the diaphragms, and where a user's form changes quickly.
         """
-        of_forms = self.supports.forms.breaks
-        members, xi = [self.frame.on_spans.line, of_forms[0]], [self.frame.on_spans.xi, of_forms[1]]
+        spans = self.frame.on_spans
+        others = (spans.line, spans.xi), self.frame.diaphragms, self.supports.forms.breaks
+        members, xi = map(list, zip(*others, strict=True))
         for loads in self.loads.values():
             members.append(np.array([load.owner for load in loads.on_members], int))
             xi.append(np.array([load.xi for load in loads.on_members]))
@@ -212,6 +224,9 @@ class Cases:
         if load.node:
             for offset in self.joint_nodes.rigid_offsets(load):
                 loads.on_joint_nodes.append(self._on_joint(offset, given))
+                if site := offset.site:
+                    loads.sites.append(site)
+                    loads.on_sections.append((site, site.local(loads.on_joint_nodes[-1].load)))
                 if load.bimoment:
                     loads.on_joint_nodes.append(self._bimoment_on_joint(offset, load.bimoment))
             return
@@ -219,15 +234,25 @@ class Cases:
         members = frame.chosen(load.member) if load.member else range(len(frame.names))
         if load.position is not None:
             given[WARP] = load.bimoment or 0.0
-            loads.on_members += [
+            found = [
                 self._on_member(load, member, position, given)
                 for member in members
                 for position in load.position
+            ]
+            loads.on_members += found
+            loads.on_sections += [
+                (Site(member, xi, frame.wall_point(member, load.at)), local[:RIGID])
+                for member, xi, local, _ in found
+                if frame.deformable[member]
             ]
         if load.given("line_force", "line_moment", "temperature", "lack_of_fit", "gravity"):
             loads.along_members.append(self._along(load, np.array(members, int)))
         if load.gravity is not None and not load.member:
             loads.on_joint_nodes += self._weights_of_masses(np.array(load.gravity))
+            loads.on_sections += [
+                (site, site.local(mass[:, :3] @ load.gravity))
+                for site, mass in self.supports.masses_on_sections
+            ]
 
     def _on_joint(self, offset: RigidOffset, given: Array) -> PointLoad:
         """A load (dof,) that is `given` at a point and in its axes, moved to the joint."""

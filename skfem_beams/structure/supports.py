@@ -1,6 +1,6 @@
 """Supports and masses at nodes, and the supports that run along members."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
@@ -13,7 +13,7 @@ from ..numerics import components, outer
 from ..schema.tables import Mass, Support
 from ..sections import Point
 from .frame import Frame
-from .joints import JointNodes, RigidOffset
+from .joints import JointNodes, RigidOffset, Site
 from .user_forms import UserForms
 
 _WORDS = {"clamped": UNKNOWNS, "pinned": UNKNOWNS[:3], "fork": ()}
@@ -95,8 +95,16 @@ class Supports:
         """The nodes that have a support, and their joints."""
         self._constraints: list[_Constraint] = []
         """`constraints`, while they gather."""
-        self._holds: dict[tuple[int, bytes], int] = {}
-        """The number of each hold, by its node and its row."""
+        self._holds: dict[Hashable, int] = {}
+        """The number of each hold, by its node, its row and its wall."""
+        self.sites: list[Site] = []
+        """Of the supports at the nodes of deformable members."""
+        self.on_sections: dict[int, Site] = {}
+        """The same, by the number of each of their constraints."""
+        self.warping_held: list[Site] = []
+        """The sections of deformable members that a support keeps plane."""
+        self.masses_on_sections: list[tuple[Site, Array]] = []
+        """Those of the `masses` (6, 6) that are fixed to a deformable member."""
 
         in_plane = tuple(LineSupport(dof, "global", None, np.inf) for dof in frame.out_of_plane)
         by_member = [() if truss else in_plane for truss in frame.truss.tolist()]
@@ -121,7 +129,7 @@ class Supports:
         """The holds that keep each joint of a plane model in its plane."""
         self.idle = _idle_motions(frame, Constraints.joined(self.constraints, self.plane))
         """The holds on motions that nothing feels, which would make the stiffness singular."""
-        self.masses = _mass_matrices(joint_nodes, masses, faults)
+        self.masses = self._mass_matrices(masses, faults)
         """(joint, dof, dof) the mass matrix of each joint, in global axes."""
 
     @property
@@ -157,23 +165,28 @@ class Supports:
         def nodes(name: str) -> list[int]:
             return self.joint_nodes.warping_at(offset) if name == "warp" else [offset.joint]
 
+        if offset.site is not None:
+            self.sites.append(offset.site)
+            if "warp" in _held(support):
+                self.warping_held += self._sections_at(offset, support)
         for name in [*_held(support), *support.displacement]:
             for node in nodes(name):
-                self._hold(node, row_of[name], offset.arm)
+                self._hold(node, row_of[name], offset)
         if "fork" in support.hold:
             axes = self.joint_nodes.member_axes(offset.joint, support, '"fork"', columns=1)
             local_rows = offset.motion(axes)
             for dof in _FORK:
-                self._hold(offset.joint, local_rows[dof], offset.arm)
+                self._hold(offset.joint, local_rows[dof], offset)
         for name, stiffness in support.springs.items():
             row = row_of[name]
             effective = np.inf if self._is_rigid(row, stiffness) else stiffness
-            self._constraints += [(node, row, offset.arm, effective) for node in nodes(name)]
+            for node in nodes(name):
+                self._add(node, row, offset, effective)
         for name, value in support.displacement.items():
             if not nodes(name) and value:
                 raise InputError("no member warps at this node, so warp cannot be prescribed")
             for node in nodes(name):
-                constraint = self._hold(node, row_of[name], offset.arm)
+                constraint = self._hold(node, row_of[name], offset)
                 # An earlier support may have given the same hold the other way round.
                 signed = value * np.sign(row_of[name] @ self._constraints[constraint][1])
                 settlements = self.settlements.setdefault(support.case, {})
@@ -190,14 +203,45 @@ class Supports:
         lever = 1 if row[:3].any() else self.frame.radii.max()
         return stiffness > _RIGID * lever**2 * self.frame.axial_stiffness.max()
 
-    def _hold(self, node: int, row: Array, arm: Array) -> int:
+    def _sections_at(self, offset: RigidOffset, support: Support) -> list[Site]:
+        """Of all the deformable members at a node that a support means."""
+        frame = self.frame
+        meant = frame.chosen(support.member) if support.member else range(len(frame.names))
+        return [
+            Site(member, xi, None)
+            for member, xi in frame.members_at[offset.joint]
+            if member in meant and frame.deformable[member]
+        ]
+
+    def _hold(self, node: int, row: Array, offset: RigidOffset) -> int:
         """The number of this hold; supports that hold the same motion share one."""
         unsigned = row.round(12) * np.sign(row[np.abs(row).argmax()])
-        key = node, (unsigned + 0.0).tobytes()  # adding zero makes 0.0 of −0.0
+        wall = offset.site and offset.site.point
+        key = node, (unsigned + 0.0).tobytes(), wall  # adding zero makes 0.0 of −0.0
         if key not in self._holds:
             self._holds[key] = len(self._constraints)
-            self._constraints.append((node, row, arm, np.inf))
+            self._add(node, row, offset, np.inf)
         return self._holds[key]
+
+    def _add(self, node: int, row: Array, offset: RigidOffset, stiffness: float) -> None:
+        if offset.site is not None and row[:RIGID].any():
+            self.on_sections[len(self._constraints)] = offset.site
+        self._constraints.append((node, row, offset.arm, stiffness))
+
+    def _mass_matrices(self, masses: Sequence[Mass], faults: Faults) -> Array:
+        """(joint, dof, dof) the sum of the masses at each joint, each moved to it."""
+        dof_count = self.frame.fields.dof_count
+        matrices = np.zeros((len(self.frame.points), dof_count, dof_count))
+        for number, entry in enumerate(masses):
+            with faults.at(f"masses[{number}]"):
+                for offset in self.joint_nodes.rigid_offsets(entry):
+                    about_centre = np.zeros((dof_count, dof_count))
+                    about_centre[:RIGID, :RIGID] = np.diag([entry.mass] * 3 + [*entry.inertia])
+                    about_joint = offset.motion().T @ about_centre @ offset.motion()
+                    matrices[offset.joint] += about_joint
+                    if offset.site is not None:
+                        self.masses_on_sections.append((offset.site, about_joint[:RIGID, :RIGID]))
+        return matrices
 
     def _line_supports(self, member: int, support: Support) -> tuple[LineSupport, ...]:
         """Those of a support that act on a member."""
@@ -218,20 +262,6 @@ class Supports:
 def _held(support: Support) -> list[str]:
     """The DOFs that a support holds in its axes. A fork holds others, in those of the member."""
     return [name for word in support.hold for name in _WORDS.get(word, (word,))]
-
-
-def _mass_matrices(joint_nodes: JointNodes, masses: Sequence[Mass], faults: Faults) -> Array:
-    """(joint, dof, dof) the sum of the masses at each joint, moved to it from where they are."""
-    frame, dof_count = joint_nodes.frame, joint_nodes.frame.fields.dof_count
-    matrices = np.zeros((len(frame.points), dof_count, dof_count))
-    for number, entry in enumerate(masses):
-        with faults.at(f"masses[{number}]"):
-            for offset in joint_nodes.rigid_offsets(entry):
-                about_centre = np.zeros((dof_count, dof_count))
-                about_centre[:RIGID, :RIGID] = np.diag([entry.mass] * 3 + [*entry.inertia])
-                motion = offset.motion()
-                matrices[offset.joint] += motion.T @ about_centre @ motion
-    return matrices
 
 
 def _idle_motions(frame: Frame, constraints: Constraints) -> Constraints:

@@ -13,6 +13,7 @@ from .._typing import Array
 from ..analysis import BucklingResult, ModalResult, StaticResult
 from ..analysis.results.base import Result
 from ..analysis.results.deformation import Deformation
+from ..analysis.results.modes import Mode
 from ..analysis.runner import prepared
 from ..elements import ElementBeam
 from ..elements.registry import element_of
@@ -21,6 +22,7 @@ from ..fields import RIGID
 from ..model import Model
 from ..progress import progress
 from ..theory import Theory
+from ..theory.theories import DEFORMABLE
 from ..words import meant
 from .table import Table
 
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _COMPARED = ("static", "modal", "buckling")
+_RTOL_OF_SOLIDS = 5e-3
 _XI = np.linspace(0, 1, 25)
 
 
@@ -88,12 +91,14 @@ def compare(
     theories, elements
         Their names. By default, the model's.
     divisions
-        Numbers of elements in each member. None refines to the model's `rtol`.
+        Numbers of elements in each member. None refines to the model's `rtol`, as the theory
+        "deformable" always does.
     enrichments
         Values of every member's `enrichment`, which raises the degree of its elements.
     reference
         Options of the reference run. By default it has the model's theory, with the default
-        element refined to 1e-9.
+        element refined to 1e-9. `{"theory": "deformable"}` measures each theory against the solid,
+        refined to 0.005.
 
     Returns
     -------
@@ -113,11 +118,14 @@ def compare(
     elements = elements or [model.options.element]
     # A mistyped name is refused before the long runs.
     for theory in theories:
-        Theory.named(theory)
+        Theory.of_model(theory)
     for element in elements:
         element_of(element)
     defaults = {"theory": model.options.theory, "element": "thin-walled", "rtol": 1e-9}
     options = defaults | dict(reference or {})
+    with located("the reference"):
+        if model.replaced(options=options).frame.deformable.any():
+            options = defaults | {"rtol": _RTOL_OF_SOLIDS} | dict(reference or {})
 
     rows: list[dict[str, Any]] = []
     for number, keys in enumerate(analyses, 1):
@@ -132,7 +140,7 @@ def compare(
         for theory, element, enrichment in product(theories, elements, enrichments):
             previous: dict[str, Any] = {}
             variant = {"theory": theory, "element": element}
-            for element_count in divisions:
+            for element_count in (None,) if theory == DEFORMABLE else divisions:
                 progress.info("compare: %s, %s, %s divisions", theory, element, element_count)
                 row: dict[str, Any] = {"analysis": f"{number} {keys['type']}", **variant}
                 row["element"] = getattr(element, "__name__", element)
@@ -189,7 +197,10 @@ def _modal_errors(result: Result, exact: Result) -> dict[str, Any]:
     # Any mix of the modes of a repeated root is a mode, so their likenesses add up.
     same_root = np.isclose(wanted[:, None], wanted, rtol=1e-6, atol=0)
     likeness = same_root @ likeness
-    lower_first = 1e-6 * np.arange(likeness.shape[1])  # among modes that are equally alike
+    # The axis says nothing of a mode in which the section deforms, so those pair in their order.
+    likeness[[_deforms(mode) for mode in exact.modes]] = 0  # type: ignore[attr-defined]
+    wanted_rank, offered_rank = np.indices(likeness.shape)
+    lower_first = 1e-6 * offered_rank * (2 - wanted_rank / len(wanted))  # among those equally alike
     rows, paired = linear_sum_assignment(likeness - lower_first, maximize=True)
     values = offered[paired]
     errors = (values - wanted) / np.where(wanted > 0, wanted, 1)
@@ -199,6 +210,11 @@ def _modal_errors(result: Result, exact: Result) -> dict[str, Any]:
         "values": values.tolist(),
         "errors": errors.tolist(),
     }
+
+
+def _deforms(mode: Mode) -> bool:
+    """Whether most of its energy is in the deformation of sections."""
+    return bool(mode.shares.get("local", 0) + mode.shares.get("distortional", 0) > 0.5)
 
 
 def _modal_assurance(first: Array, second: Array) -> Array:

@@ -225,7 +225,7 @@ class Prism(MemberProperties):
     @property
     def doubts(self) -> tuple[Doubt, ...]:
         """Those that come of its twist and curvature."""
-        if not self.curvature.any():
+        if not self.curvature.any() or self.theory.deforms:
             return ()
         return tuple(doubts_of_bending(self.drawn, self._section, self.curvature[0], self.theory))
 

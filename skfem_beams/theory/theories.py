@@ -6,12 +6,14 @@ from typing import Literal
 import numpy as np
 
 from .._typing import Array
+from ..errors import InputError
 from ..fields import BEAM, SHEAR, TW, VY, VZ, WARP, B, FieldSet, N
 from ..numerics import inverse_on
 from ..sections.matrices import SectionMatrices, mass_from
 from ..words import unknown
 from .energy import Energy
 
+DEFORMABLE = "deformable"
 SHEAR_MODELS = {"engesser": 1.0, "haringx": 0.0}
 """The factor χ of each, in `Energy.initial_stress`."""
 
@@ -48,6 +50,8 @@ class Theory:
     """Multiplies the mass, and with it the weight."""
     fields: FieldSet = BEAM
     """Its DOFs and strains. A theory with more than a beam's must extend `energy` to them."""
+    deforms: bool = False
+    """Whether the member is a solid, whose section deforms; see `SolidEnergy`."""
 
     @staticmethod
     def named(name: str, shear_model: str = "engesser") -> "Theory":
@@ -70,11 +74,32 @@ class Theory:
         InputError
             If either name is not known.
         """
+        if name == DEFORMABLE:
+            raise InputError(
+                'theory = "deformable" needs a Model, or the element ElementLineDeformable'
+            )
         if name not in THEORIES:
             raise unknown("theory", name, THEORIES)
         if shear_model not in SHEAR_MODELS:
             raise unknown("shear_model", shear_model, SHEAR_MODELS)
         return replace(THEORIES[name], chi=SHEAR_MODELS[shear_model])
+
+    @staticmethod
+    def of_model(name: str, shear_model: str = "engesser") -> "Theory":
+        """As `named`, but also "deformable".
+
+        Parameters
+        ----------
+        name, shear_model
+            As a model's options give them.
+
+        Returns
+        -------
+        Theory
+        """
+        if name == DEFORMABLE:
+            return replace(Theory.named("shear", shear_model), deforms=True)
+        return Theory.named(name, shear_model)
 
     def of_bars(self) -> "Theory":
         """The theory of the truss bars in a frame of this one: they only stretch.
@@ -84,9 +109,8 @@ class Theory:
         Theory
             With the same `fields`, and the same factors on stiffness and mass.
         """
-        return replace(
-            self, shear="rigid", restrains_warping=False, bends=False, chi=1.0, inclined_fibres=True
-        )
+        straight = replace(self, bends=False, deforms=False, inclined_fibres=True)
+        return replace(straight, shear="rigid", restrains_warping=False, chi=1.0)
 
     def energy(self, law: SectionMatrices, axis: Array, curvature: Array | None = None) -> Energy:
         """What this theory keeps of a section's matrices, referred to a member's axis.

@@ -24,7 +24,12 @@ def paint(
     )
     faces, amounts = [], []
     for sweep, rim, at_points in zip(sweeps, rims, values, strict=True):
-        numbers = _faces(sweep, _straightened(sweep, rim) if face_count > _FINEST else rim)
+        numbers = _faces(
+            sweep,
+            _straightened(sweep, rim)
+            if face_count > _FINEST and sweep.largest_shown == np.inf
+            else rim,
+        )
         faces.append((sweep.points + scale * sweep.displacement).reshape(-1, 3)[numbers])
         amounts.append(at_points.ravel()[numbers].mean(axis=1))
     corners, amount = np.concatenate(faces), np.concatenate(amounts)

@@ -272,3 +272,19 @@ def test_a_taper_must_be_one_chain():
     mesh = MeshFrame(CORNER.p, np.array([[0, 2], [1, 1]]))
     with pytest.raises(sb.InputError, match="head to tail"):
         Basis(mesh, ElementLineThinWalled((I_BEAM, midline_i(0.2, 0.15, 0.01, 0.007))))
+
+
+def test_a_form_on_derivatives_carries_its_part_of_the_forces():
+    """A shear layer and a stiffness in twist, under sines."""
+    layer = BilinearForm(lambda u, v, w: 3 * dot(u.grad[2:4, 0], v.grad[2:4, 0]))
+    load = LinearForm(lambda v, w: np.sin(w.x[0]) * (v[2] + v[3]))
+    basis = line(np.pi, 2, constants(Iy=2, J=0.5, Cw=1.5), 8, "vlasov")
+    found = MemberForces(basis, solved(basis, [layer, load], forks(basis)), [layer, load]).at(1)
+    close([found.Vz, found.Tsv, found.Tw], np.array([2, 0.5, 1.5]) * np.cos(1) / 5, 1e-7)
+
+
+def test_the_whole_torque_passes_a_load_inside_an_element():
+    basis = line(1, 1, I_BEAM, theory="vlasov")
+    loads = [forms.point_load(0.4, moment=(3, 0, 0)), forms.point_load(1, moment=(5, 0, 0))]
+    forces = MemberForces(basis, solved(basis, loads, basis.nodal_dofs[:, 0]), loads)
+    close(forces.at([0.2, 0.7]).T, [8, 5], 1e-9)

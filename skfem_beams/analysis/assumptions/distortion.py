@@ -18,7 +18,7 @@ from ...structure.load_cases import Factors
 from ..equilibrium import Equilibrium
 from ..results.strain_energy import Strained, by_member
 from .wall_loads import wall_loads
-from .walls import DrawnSection, for_each_section, waves_of
+from .walls import REMEDY, DrawnSection, for_each_section, waves_of
 
 _SOFTER = 0.08  # of the frame's strain energy
 _SOFTER_MODE = 0.25  # a frequency feels half of it, and shorter waves flatten less
@@ -55,7 +55,7 @@ def flattened_bends(
             text = (
                 f"{name}: the section of {label} flattens in its bend (a pipe ovalises, a flange "
                 f"curls), which makes the frame up to {worst.sum():.0%} more flexible and adds "
-                'stresses across the walls; give the section method = "anisotropic"'
+                'stresses across the walls; give the section method = "anisotropic"; ' + REMEDY
             )
             yield Doubt("bend-flattens", label, text)
 
@@ -108,7 +108,7 @@ def distorted_boxes(
                 text = (
                     f"{name}: the box of {frame.label(member)} distorts under the loads on its "
                     f"walls, which move by about {amounts[member]:.2g} beside the beam's "
-                    f"{largest:.2g}; the results hold only if diaphragms keep its shape"
+                    f"{largest:.2g}; the results hold only if diaphragms keep its shape; " + REMEDY
                 )
                 yield Doubt("section-distorts", frame.label(member), text)
 

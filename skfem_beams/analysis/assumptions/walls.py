@@ -23,6 +23,9 @@ _MAX_CELLS = 20_000
 _IS_NORMAL = np.isin(np.arange(BEAM.strain_count), NORMAL)
 
 
+REMEDY = 'theory = "deformable" gives the answer'
+
+
 class Loaded(NamedTuple):
     """A frame at the load factor up to which its walls are checked."""
 
@@ -42,7 +45,7 @@ class Loaded(NamedTuple):
         early = f"a {kind} of about {fraction * self.factor:.3g}"
         early = early if self.scaled else f"{fraction:.0%} of the stress"
         beam = f", before the beam {kind} {self.factor:.4g} is reached" * self.buckles
-        text = f"buckling: {about} {cause.format(early)}{beam}; {remedy}"
+        text = f"buckling: {about} {cause.format(early)}{beam}; {remedy}; {REMEDY}"
         return Doubt(code, about + " under reversed loads" * self.reverse, text)
 
 
@@ -77,7 +80,8 @@ def distortion_in_vibration(model: Model, frequency: float) -> list[Doubt]:
         if (first := np.sqrt(squared) / (2 * np.pi)) < frequency:
             text = (
                 f"modal: {drawn.label} distorts from about {first:.3g} Hz, below the frequency "
-                f"{frequency:.4g} Hz; beam theory misses such modes and overstates those near them"
+                f"{frequency:.4g} Hz; beam theory misses such modes and overstates those near "
+                "them; " + REMEDY
             )
             yield Doubt("section-vibrates", drawn.label, text)
 
@@ -190,7 +194,7 @@ def _drawn_sections(model: Model) -> Iterator[DrawnSection]:
     found: dict[tuple[Section, bytes], tuple[Array, list[int]]] = {}
     for index, properties in enumerate(frame.distinct_properties):
         for section, xi in properties.drawn_sections():
-            if isinstance(section.source, Geometric):
+            if isinstance(section.source, Geometric) and not properties.theory.deforms:
                 _, indices = found.setdefault((section, xi.tobytes()), (xi, []))
                 indices.append(index)
     for (section, _), (xi, indices) in found.items():

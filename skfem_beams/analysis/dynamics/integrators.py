@@ -142,7 +142,7 @@ def by_modes(
 
 def _solver_of(system: System, matrix: Sparse) -> Solver:
     """For a `matrix` on the state, which is singular if a motion has no stiffness and no mass."""
-    solver = Solver(system.transformation, matrix, system.solver.joint_count)
+    solver = system.solver.like(system.transformation, matrix, system.solver.joint_count)
     if solver.free_motion is not None:
         raise system.mechanism(solver.transformation @ solver.free_motion)
     return solver

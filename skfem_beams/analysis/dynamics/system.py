@@ -98,6 +98,8 @@ class Vibrating:
         forces = Loading(system, {}, gravity).forces
         joint_rows = system.node_rows[: len(system.frame.points)]
         forces[joint_rows] += system.supports.masses[..., :3] @ gravity
+        for site, mass in system.supports.masses_on_sections:
+            forces += site.local(mass[:, :3] @ gravity) @ system.at_site(site)
         if system.supports.forms.of("mass"):
             forces += system.added_mass @ system.rigid(np.pad(gravity, (0, 3)))
         return forces

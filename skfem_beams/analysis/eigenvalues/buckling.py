@@ -20,7 +20,6 @@ from ...schema.types import Case, FromOne
 from ...solvers.eigen import Modes, lowest_of_stress
 from ...solvers.linear import Solver
 from ...structure.load_cases import Factors
-from ...theory import THEORIES
 from .. import assumptions
 from ..equilibrium import Equilibrium
 from ..preload import preloaded
@@ -35,6 +34,7 @@ from ..results.strain_energy import Strained
 _SIGNS = 1, -1  # the loads as given, and reversed
 _NEAR_LIMIT = 0.9  # of a section's limit
 _ROUNDING_STRAIN = 1e9  # a root that needs this strain is rounding in a motion that is held
+_SOLID_STRAIN = 0.05  # a solid has roots at strains near one, which are no buckling
 _ELASTIC_STRAIN = 0.01  # past which no wall is worth checking
 
 
@@ -201,7 +201,8 @@ def buckling_roots(
     """
     softening = -equilibrium.stress.matrix() * equilibrium.is_stressed
     strain = equilibrium.stress.largest_strain
-    ceiling = _ROUNDING_STRAIN / strain if strain else np.inf
+    largest = _SOLID_STRAIN if equilibrium.solids else _ROUNDING_STRAIN
+    ceiling = largest / strain if strain else np.inf
     return lowest_of_stress(solver, softening, count, ceiling, limits)
 
 
@@ -272,7 +273,10 @@ def _graded(model: Model, estimate: Callable[[System], _Solution]) -> Model:
     with likely_causes(model):
         coarse = estimate(next(model.systems()))
     # Without shear deformation, a short element is so stiff that it costs too many digits.
-    decades = 2 if THEORIES[model.options.theory].shear == "rigid" else 3
+    is_rigid = model.frame.per_member(lambda each: each.theory.shear == "rigid", bool)[
+        may_cut
+    ].any()
+    decades = 2 if is_rigid else 3
     distances = 0.1 ** np.arange(1, decades + 1)
     cuts = [
         (member, xi)

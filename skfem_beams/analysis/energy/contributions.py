@@ -19,6 +19,7 @@ from ...fields import N
 from ...model import Model
 from ...schema.analyses import Dof
 from ...schema.types import Case, NodeName
+from ...theory.deformable import FREE
 from ..equilibrium import Equilibrium
 from ..refinement import refine
 from ..registry import analysis
@@ -45,7 +46,10 @@ class ContributionsResult(Result):
     total: float
     """The displacement, which all the other parts add up to."""
     members: ByName[Record]
-    """For each member, the parts of N, V, T, My, Mz and B. T has both kinds of torque."""
+    """For each member, the parts of N, V, T, My, Mz and B. T has both kinds of torque.
+
+    With deformable members, `deformation` has what their resultants leave out.
+    """
     springs: float
     """The part of the springs at supports and at releases, and of foundations."""
     temperature: float
@@ -181,10 +185,13 @@ def split(case: Case, quantity: Quantity, system: System) -> Split:
     probe = quantity.probe(system)
     virtual = probe.adjoint(system.solver)
     unit = Strained.of(system, virtual)
-    members = unit.work(system, Strained.of(system, real.state, loading.free_strain))
+    members = unit.work(system, Strained.of(system, real.state, loading))
 
     def on_free_strain(group: ElementGroup) -> Array:
-        return unit.stress[group.points] * loading.free_strain[group.points]
+        if group.solid:
+            on_free = -unit.solids[group] @ group.solid.energy.stiffness[:, -FREE:]
+            return np.vecdot(on_free, loading.free_amounts(group))[..., None]
+        return np.vecdot(unit.stress[group.points], loading.free_strain[group.points])[..., None]
 
     def on_lack_of_fit(group: ElementGroup) -> Array:
         return unit.stress[group.points, N, None] * loading.stretch[group.elements, None, None]

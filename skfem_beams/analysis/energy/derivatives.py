@@ -20,7 +20,7 @@ from ...structure.load_cases import Factors
 from ..eigenvalues.buckling import buckling
 from ..eigenvalues.modal import modal, preloading
 from ..equilibrium import Equilibrium
-from ..refinement import Common, refine
+from ..refinement import Common, only_beams, refine
 from ..registry import analysis
 from ..results.base import Result
 from ..results.modes import mode_count
@@ -128,6 +128,8 @@ def derivatives(
     for key, value in given.items():
         if value is not None and key not in _SUBJECTS[of]:
             raise InputError(f"derivatives of a {of} take no {key}")
+    if of == "buckling" or preload:
+        only_beams(model, "a derivative under an initial stress")
     index = mode_count("mode", 1 if mode is None else mode) - 1
     if of == "displacement":
         rates, common = _of_displacement(model, case, displacement(model, node, dof, relative_to))
@@ -161,9 +163,12 @@ def _of_frequency(model: Model, case: Case, index: int, preload: Preload) -> tup
     system, state = result.modes[index].system, result.modes[index].state
 
     def mass_density(group: ElementGroup) -> Array:
+        if group.solid:
+            velocity = group.solid.amplitudes(state)[..., : group.solid.energy.field_count]
+            return np.vecdot(velocity, velocity @ group.solid.energy.mass)[..., None]
         motion = group.shapes.motion
         momentum = group.values(np.nan_to_num(group.energy.mass) @ motion, state)
-        return group.values(motion, state) * momentum
+        return np.vecdot(group.values(motion, state), momentum)[..., None]
 
     modal_masses = by_member(system, mass_density).sum(axis=1)
     factors = model.cases.factors(case) if preload else None
@@ -220,7 +225,7 @@ def _energy_rates(system: System, mode: Array, preload: Factors | None) -> tuple
         return by_stiffness, by_mass
 
     loading = Loading(system, preload)
-    strain = Strained.of(system, Equilibrium(loading).state, loading.free_strain).strain
+    strain = Strained.of(system, Equilibrium(loading).state, loading).strain
     for member in range(len(system.frame.names)):
         in_member = system.mesh.member == member
         # Stiffening a member stresses the frame as taking back part of its strain would.
@@ -245,9 +250,14 @@ def _work_of_weight(loading: Loading, state: Array) -> Array:
     system = loading.system
     if not loading.gravity.any():
         return np.zeros(len(system.frame.names))
-    weight = Loading(system, {}, loading.gravity).line
+    weight = Loading(system, {}, loading.gravity)
 
     def density(group: ElementGroup) -> Array:
-        return weight[group.points] * group.values(group.shapes.motion, state)
+        return weight.line[group.points] * group.values(group.shapes.motion, state)
 
-    return by_member(system, density).sum(axis=1)
+    work = by_member(system, density).sum(axis=1)
+    for group in system.groups:
+        if group.solid:
+            on_modes = np.sum((weight.on_modes * state)[group.solid.rows], axis=(1, 2))
+            np.add.at(work, system.mesh.member[group.elements], on_modes)
+    return work

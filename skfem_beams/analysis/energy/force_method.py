@@ -193,9 +193,13 @@ def _mohr_integral(unit: Equilibrium, real: Equilibrium) -> float:
     unit_resultants, real_resultants = unit.stress.resultants, real.stress.resultants
 
     def density(group: ElementGroup) -> Array:
+        if group.solid:
+            of_unit = unit.solids[group] @ group.solid.energy.stiffness
+            return np.vecdot(of_unit, group.solid.strains(real.state))[..., None]
         compliance = group.energy.compliance[group.unique_index]
         elastic_strain = np.matvec(compliance, real_resultants[group.points])
-        return unit_resultants[group.points] * (elastic_strain + loading.free_strain[group.points])
+        strain = elastic_strain + loading.free_strain[group.points]
+        return np.vecdot(unit_resultants[group.points], strain)[..., None]
 
     of_members = by_member(system, density).sum()
     of_springs = spring_work(system, unit.state, real.state)

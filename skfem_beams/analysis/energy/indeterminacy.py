@@ -92,7 +92,12 @@ def indeterminacy(model: Model) -> IndeterminacyResult:
     1
     """
     options = {"theory": "euler", "element": "thin-walled"}
-    system = next(model.divided(1, options=options, loads=[], combinations={}).systems())
+    members = [
+        {key: value for key, value in member.stated().items() if key != "theory"}
+        for member in model.tables.members
+    ]
+    plain = model.replaced(members=members, options=options, loads=[], combinations={})
+    system = next(plain.divided(1).systems())
     frame = system.frame
     if len(system.supports.along):
         raise InputError(

@@ -19,7 +19,7 @@ from ...schema.types import Case
 from ...solvers.linear import Solver
 from ...words import check_keys
 from ..equilibrium import Equilibrium
-from ..refinement import refine
+from ..refinement import only_beams, refine
 from ..results.base import Result
 from ..results.modes import Mode
 
@@ -110,6 +110,7 @@ def ritz(model: Model, trials: Sequence[Trial], case: Case = None) -> RitzResult
     >>> round(result.shape.displacements["B"].uz, 6)  # P L³ / 4EI, where the truth has 3EI
     0.06
     """
+    only_beams(model, "a Ritz analysis")
 
     def solve(system: System) -> _Fit:
         fits = [_fitted(system, number, trial) for number, trial in enumerate(trials)]

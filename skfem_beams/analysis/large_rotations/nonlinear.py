@@ -25,7 +25,7 @@ from ...schema.analyses import ControlKeys, Imperfection
 from ...schema.types import Case, Count, FromOne, NotNegative
 from .. import assumptions
 from ..eigenvalues.modal import check_mass
-from ..refinement import Common, add_error, change_of_values, refine
+from ..refinement import Common, add_error, change_of_values, only_beams, refine
 from ..registry import analysis
 from ..results.base import ByName, Record
 from ..results.modes import mode_count
@@ -261,6 +261,7 @@ def nonlinear(
         model.frame.names and model.element is ElementLineThinWalled
     ):
         raise InputError('a nonlinear analysis needs members, and the element "thin-walled"')
+    only_beams(model, "a nonlinear analysis")
     if isinstance(model, Model) and model.tables.forms:
         raise InputError(
             "a nonlinear analysis cannot use forms, which hold for small motions only; give "

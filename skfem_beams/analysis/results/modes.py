@@ -17,10 +17,13 @@ from ...numerics import frozen
 from .base import Record
 from .deformation import Deformation
 from .member_fields import Field
+from .solids import solid_members
+from .strain_energy import Strained
 
 _MODES, _MODES_PER_MEMBER = 250, 20
 _ACTIONS = {"axial": [N], "bending_y": [MY, VZ], "bending_z": [MZ, VY], "twist": [TSV, B, TW]}
-_WORDS = ("axial", "bending about y", "bending about z", "twist", "springs")
+_DEFORMATIONS = "local", "distortional"
+_WORDS = {"bending_y": "bending about y", "bending_z": "bending about z"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,38 +80,50 @@ class Mode(Deformation):
         """The fractions of the strain energy, by action of the members and in springs.
 
         They are `axial`, `bending_y`, `bending_z`, `twist` and `springs`. Shear counts with its
-        bending, and warping with twist. All are zero in a rigid mode.
+        bending, and warping with twist. With deformable members there are also `local`, in which
+        the walls bend and their corners stay put, and `distortional`, in which the corners move.
+        All are zero in a rigid mode.
         """
-        by_strain, in_members = np.zeros(self.system.fields.strain_count), 0.0
-        for group in () if self.rigid else self.system.groups:
-            stiffness = group.energy.stiffness
-            weights = group.segments.weights[group.unique_index, :, None]
-            strain = group.values(group.shapes.strain, self.state)
-            resultants = group.values(stiffness @ group.shapes.strain, self.state)
-            in_members += np.sum(weights * strain * resultants)
+        system = self.system
+        names = [*_ACTIONS, *_DEFORMATIONS * bool(system.frame.deformable.any()), "springs"]
+        if self.rigid:
+            return Record(names, [0.0] * len(names))
+        strained = Strained.of(system, self.state)
+        by_strain, in_beams, deformations = np.zeros(system.fields.strain_count), 0.0, np.zeros(2)
+        for group in system.groups:
+            weights = group.segments.weights[group.unique_index]
+            strain = strained.strain[group.points]
+            as_beam = np.sum(weights * np.vecdot(strain, strained.stress[group.points]))
+            if group.solid:
+                energy, strains = group.solid.energy, strained.solids[group]
+                whole = np.sum(weights * np.vecdot(strains, strains @ energy.stiffness))
+                as_beam = min(as_beam, whole)
+                local = energy.local_fraction(strains[..., : energy.field_count], weights)
+                deformations += (whole - as_beam) * np.array([local, 1 - local])
+            in_beams += as_beam
             # Couplings belong to no one action, so the split goes by the diagonal.
-            diagonal = np.diagonal(stiffness, axis1=-2, axis2=-1)[group.unique_index]
-            by_strain += np.sum(weights * diagonal * strain**2, axis=(0, 1))
+            diagonal = np.diagonal(group.energy.stiffness, axis1=-2, axis2=-1)[group.unique_index]
+            by_strain += np.sum(weights[..., None] * diagonal * strain**2, axis=(0, 1))
 
-        of_members = 0.0
-        if in_members:
-            of_members = in_members / (self.state @ (self.system.stiffness @ self.state))
-        of_actions = [
-            of_members * by_strain[rows].sum() / (by_strain.sum() or 1)
-            for rows in _ACTIONS.values()
-        ]
-        of_springs = 0.0 if self.rigid else 1 - of_members
-        fractions = np.round([*of_actions, of_springs], 12) + 0.0
-        return Record((*_ACTIONS, "springs"), fractions.tolist())
+        by_strain *= in_beams / (by_strain.sum() or 1)
+        energies = [by_strain[rows].sum() for rows in _ACTIONS.values()] + list(deformations)
+        fractions = np.array(energies[: len(names) - 1]) / (
+            self.state @ (system.stiffness @ self.state)
+        )
+        return Record(names, (np.round([*fractions, 1 - fractions.sum()], 12) + 0.0).tolist())
 
     @property
     def kind(self) -> str:
         """In words, the actions that hold a tenth of the energy or more, the largest first."""
-        ranked = sorted(zip(self.shares.values(), _WORDS, strict=True), reverse=True)
+        ranked = sorted(
+            ((share, _WORDS.get(name, name)) for name, share in self.shares.items()), reverse=True
+        )
         return " + ".join(word for fraction, word in ranked if fraction >= 0.1) or "rigid body"
 
     def largest(self) -> float:
         """The largest displacement of the axis; under a pure twist, at the radius of gyration.
+
+        In a deformable member it is that of any point of the section.
 
         Returns
         -------
@@ -131,6 +146,8 @@ class Mode(Deformation):
                 xi = np.linspace(xi[max(peak - 1, 0)], xi[min(peak + 1, 32)], 33)
                 sizes = self._sizes(member[element], xi)[is_pure_twist]
             candidates.append(sizes)
+        for solid in solid_members(system, self.state):
+            candidates.append(_signed_lengths(solid.displacements(solid.stations(32))).ravel())
         candidates.append(self.state[system.node_rows[: len(frame.points), :3]].ravel())
         values = np.concatenate(candidates)
         # Of extremes that symmetry makes equal, the first sets the sign.
@@ -140,9 +157,7 @@ class Mode(Deformation):
     def _sizes(self, member: Array, xi: Array) -> tuple[Array, Array]:
         """Signed displacements of the axis, and of the twist at the radius, both shaped as `xi`."""
         motion = self.motion.at(member, xi)
-        main = np.take_along_axis(motion, np.abs(motion[..., :3]).argmax(-1)[..., None], -1)
-        sizes = np.linalg.norm(motion[..., :3], axis=-1) * np.sign(main[..., 0])
-        return sizes, motion[..., 3] * self.system.frame.radii[member]
+        return _signed_lengths(motion[..., :3]), motion[..., 3] * self.system.frame.radii[member]
 
     def scaled(self, factor: float) -> "Mode":
         """The same shape at another amplitude.
@@ -161,6 +176,12 @@ class Mode(Deformation):
 
     def __repr__(self) -> str:
         return f"<{self.title}: {self.kind}>"
+
+
+def _signed_lengths(vectors: Array) -> Array:
+    """(...) of `vectors` (..., 3), each with the sign of its largest component."""
+    main = np.take_along_axis(vectors, np.abs(vectors).argmax(-1)[..., None], -1)
+    return np.linalg.norm(vectors, axis=-1) * np.sign(main[..., 0])
 
 
 def mode_count(name: str, given: object, model: Model | None = None) -> int:

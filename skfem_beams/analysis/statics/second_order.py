@@ -27,7 +27,12 @@ def deflected(first: Equilibrium, imperfection: Imperfection | None) -> Equilibr
     """
     with located("imperfection"):
         shape = None if imperfection is None else imperfect_shape(first, imperfection)
-    stress, perfect = _iterated(first, _starting_stress(first), None, moments=True)
+    if first.solids:  # a solid keeps its first-order stress, but for its axial force
+        stress, perfect = _iterated(
+            first, replace(first.stress, stretch=False), None, moments=False
+        )
+    else:
+        stress, perfect = _iterated(first, _starting_stress(first), None, moments=True)
     if shape is None:
         return perfect
     _, imperfect = _iterated(first, stress, shape, moments=False)

@@ -13,7 +13,7 @@ from ...assembly.loads import Loading
 from ...assembly.system import System
 from ...checks.units import possible_units
 from ...doubts import Doubt
-from ...fields import BEAM, MEMBER_FORCES, MY, MZ, REACTIONS, RIGID, TSV, TW, N
+from ...fields import BEAM, MEMBER_FORCES, MY, MZ, REACTIONS, RIGID, TSV, TW, WARP, N
 from ...model import Model
 from ...numerics import frozen
 from ...schema.analyses import Imperfection
@@ -27,6 +27,7 @@ from ..registry import analysis
 from ..results.base import ByName, Record, Result, plain
 from ..results.deformation import Deformation, merged_stations
 from ..results.member_fields import Field, Peaks
+from ..results.solids import SolidMember, solid_members
 from ..results.strain_energy import Strained
 from .second_order import deflected, leaning
 from .worst_stress import worst_stress
@@ -148,8 +149,25 @@ class StaticResult(Result, Deformation):
         frame = self.system.frame
         number = ByName("member", frame.numbers, int)[member]
         xi = frame.xi_at(number, finite("x", x), "x")
+        if frame.deformable[number]:
+            return self.solid(number).stresses(xi, at=at)
         loads = self.section_loads(number, np.array(xi))
         return frame.properties(number).stresses(xi, loads, at)
+
+    def solid(self, member: int) -> SolidMember:
+        """The inside of a deformable member.
+
+        Parameters
+        ----------
+        member
+            Its number in the model's list.
+
+        Returns
+        -------
+        SolidMember
+            With the temperature and the lack of fit.
+        """
+        return SolidMember(self.system, member, self.state, self.equilibrium.loading)
 
     def section_loads(
         self, member: Array | int, shares: Array, before: Array | bool = False
@@ -373,23 +391,34 @@ def change_of_equilibrium(
         """(element, sample, component) the DOFs as displacements, and the resultants as forces."""
         motion = solution.motion.at(member, xi, before) * frame.fields.dof_scales(radius)
         forces = solution.resultants.at(member, xi, before) / frame.fields.resultant_scales(radius)
+        if frame.deformable.any():
+            # Only the whole torque of a solid has a meaning, and its modes stand in for warping.
+            inside = frame.deformable[mesh.member]
+            forces[inside, :, TSV] += forces[inside, :, TW]
+            forces[inside, :, RIGID:] = 0
+            for solid in solid_members(solution.system, solution.state):
+                here = mesh.member == solid.member
+                motion[here, :, WARP] = solid.deformation(xi[here].ravel()).reshape(
+                    -1, len(_SAMPLES)
+                )
         return motion, forces
 
     old_motion, old_forces = sampled(coarse)
     motion, forces = sampled(fine)
     least_stretch = (np.abs(forces).max() + fine.force_scale) / frame.axial_stiffness.max()
-    of_motion = _relative_change(old_motion, motion, least_stretch)
-    of_forces = _relative_change(old_forces, forces, fine.force_scale)
+    small = 0.1 if frame.deformable.any() else 1e-3
+    of_motion = _relative_change(old_motion, motion, small, least_stretch)
+    of_forces = _relative_change(old_forces, forces, small, fine.force_scale)
     return float(max(of_motion, of_forces) + mesh.unseen)
 
 
-def _relative_change(old: Array, new: Array, typical: float) -> float:
+def _relative_change(old: Array, new: Array, small: float, typical: float) -> float:
     """The largest among the components of (element, sample, component), each beside its size.
 
-    One that all but vanishes is judged beside the others, or beside a `typical` size if all do.
+    None counts as less than `small` beside the largest. If all vanish, they have a `typical` size.
     """
     sizes = np.abs(new).max(axis=(0, 1))
-    scales = sizes + 1e-3 * sizes.max() + 1e-8 * typical
+    scales = sizes + small * sizes.max() + 1e-8 * typical
     changes = np.abs(new - old).max(axis=(0, 1))
     return float(np.max(changes / np.where(scales > 0, scales, 1)))
 
@@ -432,4 +461,4 @@ def _strained(solution: Equilibrium) -> Strained:
     for group in solution.system.groups:
         compliance = group.energy.compliance[group.unique_index]
         strain[group.points] = np.matvec(compliance, stress[group.points])
-    return Strained(strain, stress)
+    return Strained(strain, stress, solution.solids)

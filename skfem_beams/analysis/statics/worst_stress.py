@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ..._typing import Array
+from ...sections import Stresses
 from ...sections.anisotropic.ply_stresses import PlyStresses
 from ...sections.base import Geometric
 from ...theory import MemberProperties
@@ -32,16 +33,22 @@ def worst_stress(result: StaticResult, member: int) -> Record:
         mesh = result.system.coarse
         ends = mesh.node_xi[mesh.node_member == member][1:]
         xi, before = np.append(xi, ends), np.append(before, ends > 0)
+    if frame.deformable[member]:
+        more = result.solid(member).stations(8)
+        xi, before = np.append(xi, more), np.append(before, more == 1)
     properties = frame.properties(member)
     has_geometry = [isinstance(properties.section(at).source, Geometric) for at in xi]
     xi, before = xi[has_geometry], before[has_geometry]  # a blend of sections has no stresses
 
     def peaks_at(xi: Array, before: Array | bool) -> list[_Peak]:
-        loads = result.section_loads(member, xi, before)
-        return [_peak(properties, *station) for station in zip(xi, loads, strict=True)]
+        if frame.deformable[member]:
+            found = map(result.solid(member).stresses, xi, np.broadcast_to(before, xi.shape))
+        else:
+            found = map(properties.stresses, xi, result.section_loads(member, xi, before))
+        return [_peak(properties, *station) for station in zip(xi, found, strict=True)]
 
     peaks = peaks_at(xi, before)
-    if all(has_geometry):
+    if all(has_geometry) and not frame.deformable[member]:
         severities = np.array([peak.severity for peak in peaks])
         peaks += peaks_at(_summit(xi, severities), False)
     worst = max(peaks, key=lambda peak: peak.severity)
@@ -60,9 +67,9 @@ def _summit(xi: Array, values: Array) -> Array:
     return vertex[parabola(vertex) > (1 + 1e-6) * values.max()]
 
 
-def _peak(properties: MemberProperties, xi: float, loads: Array) -> _Peak:
-    """By Tsai–Wu where plies have strengths, else by von Mises; `loads` are `section_loads`."""
-    section, stresses = properties.section(xi), properties.stresses(xi, loads)
+def _peak(properties: MemberProperties, xi: float, stresses: Stresses) -> _Peak:
+    """By Tsai–Wu where plies have strengths, else by von Mises."""
+    section = properties.section(xi)
     failure: dict[str, object] = {}
     if isinstance(stresses, PlyStresses) and stresses.has_strength:
         worst, critical = stresses.tsai_wu.argmax(), stresses.worst()
@@ -75,9 +82,10 @@ def _peak(properties: MemberProperties, xi: float, loads: Array) -> _Peak:
         name: float(getattr(stresses, name)[worst]) for name in ("von_mises", "normal", "shear")
     }
 
-    # Only the shear stress is singular at a sharp corner.
+    # Of a beam's stresses, only shear is singular at a sharp corner.
     point = stresses.points[worst].copy()
     distances = np.linalg.norm(section.shape("stresses").sharp_corners - point, axis=1)
     near_corner = (distances < 1e-2 * section.law.radius).any()
-    singular = bool(near_corner and values["shear"] > 1e-3 * values["von_mises"])
+    has_shear = properties.theory.deforms or values["shear"] > 1e-3 * values["von_mises"]
+    singular = bool(near_corner and has_shear)
     return _Peak(xi, severity, {**values, **failure, "point": point, "at_sharp_corner": singular})

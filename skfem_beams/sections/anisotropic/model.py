@@ -243,17 +243,11 @@ class Composite(Geometric):
     def _evaluate(self, triangles: Array, reference: Array) -> UnitStresses:
         """At points given by their `triangles` (point,) and reference coordinates (point, 2)."""
         central, cells = self.central, self.central.space.cells
-        cell, reference = cells.in_cells(triangles, reference)
-        # A sample has cells of one shape, so the points in triangles are taken first.
-        order = np.argsort(cells.four_sided[cell], kind="stable")
-        by_shape = np.split(order, [np.sum(~cells.four_sided[cell])])
-        samples = [
-            central.space.at(cell[rows], reference[rows, None]) for rows in by_shape if len(rows)
-        ]
+        samples, as_asked = central.space.in_triangles(triangles, reference)
         body = Body(cells, samples, central.axis, central.curvature)
         plies, count = body.plies, BEAM.strain_count
 
-        stress = np.zeros((len(cell), 6, count + 3))
+        stress = np.zeros((len(triangles), 6, count + 3))
         columns = central.columns.mixed(_centred(self._centres, central.stress.shape[-1]))
         stress[..., :count] = central.stress_at(body, columns)
         if central.thermal is not None:
@@ -267,7 +261,6 @@ class Composite(Geometric):
             stress=stress,
             plies=np.column_stack([plies.labels, plies.planes.real, plies.planes.imag]),
         )
-        as_asked = np.argsort(order)
         return UnitStresses(*(field[as_asked] for field in fields))
 
 

@@ -241,6 +241,15 @@ class Body:
             total += _summing(sample.dofs, size) @ energies.reshape(-1, 3)
         return np.where(total > 0, total, 1)[..., None]
 
+    def functions(self, size: int, order: int = 0) -> Sparse:
+        """(point, size) the values of the scalar functions; or their derivatives by y or by z."""
+
+        def of_sample(sample: Sample) -> Sparse:
+            rows = np.arange(sample.areas.size).reshape(sample.areas.shape)
+            return scattered(sample.functions[:, :, order], rows, sample.dofs, (rows.size, size))
+
+        return sparse.vstack([of_sample(sample) for sample in self.samples], format="csr")
+
     def gram(self, density: Array, size: int) -> Sparse:
         """(size, size) ∫ density u v dA of the scalar functions, for a density (point,)."""
         total = sparse.csr_array((size, size))

@@ -18,18 +18,19 @@ from ...errors import InputError
 from ...fields import BEAM, SHEAR
 from ...materials import Layup, Ply
 from ...materials.isotropic import check_material
-from ...numerics import scattered, symmetric_lu
+from ...numerics import symmetric_lu
 from .. import laminated
 from ..isotropic.midline import Midline
 from ..isotropic.solid import Drawn, Meshed, Solid
+from ..isotropic.warping import Curve
 from ..mesh.cells import Cells
-from ..mesh.space import Sample, Space
+from ..mesh.space import Space
 from ..mesh.triangulation import triangulate
 from ..section import Section
 from .model import Composite
 from .strains import Body
 
-_PHASE = np.array([1j, 1, 1])  # with U_x a quarter wave ahead, the problem is mostly real
+PHASE = np.array([1j, 1, 1])  # with U_x a quarter wave ahead, the problem is mostly real
 _BEAM_MODES = 4  # stretch, twist and two of bending
 
 
@@ -44,12 +45,19 @@ class WaveModes(NamedTuple):
     """(mode,) the fraction of each mode's motion that is not a rigid motion of the section."""
 
 
-def wave_mesh(section: Section, *, coarse: bool) -> tuple[Cells, int]:
-    """Cells short enough for their walls to bend, and the least degree that they need."""
-    source = section.shape("three-dimensional waves")
+def solid_of(section: Section, purpose: str) -> Solid:
+    """The drawing or the mesh of a section that has geometry."""
+    source = section.shape(purpose)
     solid = source.solid if isinstance(source, Composite) else source
     if isinstance(solid, Midline):
-        solid = _as_solid(solid)
+        return _as_solid(solid)
+    assert isinstance(solid, Solid)
+    return solid
+
+
+def wave_mesh(section: Section, *, coarse: bool) -> tuple[Cells, int]:
+    """Cells short enough for their walls to bend, and the least degree that they need."""
+    solid = solid_of(section, "three-dimensional waves")
     if isinstance(solid, Meshed):
         return solid.cells, 2
     assert isinstance(solid, Drawn)
@@ -82,23 +90,28 @@ class Waves:
 
     A function has three DOFs side by side, the amplitudes along x, y and z. Matrices are
     (dof, dof), and the points of a field are the Gauss points of `body`. `size` is the larger of
-    the section's width and height.
+    the section's width and height. The prism may be bent to a `curve`.
     """
 
-    def __init__(self, section: Section, cells: Cells, degree: int) -> None:
+    def __init__(
+        self, section: Section, cells: Cells, degree: int, curve: Curve | None = None
+    ) -> None:
         self.section, self.space = section, Space(cells, degree)
-        self.body = Body(cells, self.space.at_gauss_points(), cells.origin, np.zeros(3))
+        axis, curvature = (curve.axis, curve.curvature) if curve else (cells.origin, np.zeros(3))
+        self.body = Body(cells, self.space.at_gauss_points(), axis, curvature)
         self.size = float(np.ptp(cells.triangles.nodes, axis=(0, 1)).max())
 
-        # The stiffness is quadratic in k, and its odd part is the imaginary one.
+    @cached_property
+    def _terms(self) -> list[Sparse]:
+        """The stiffness is quadratic in k, and its odd part is the imaginary one."""
         count = self.space.size
-        phase = sparse.diags_array(np.tile(_PHASE, count))
+        phase = sparse.diags_array(np.tile(PHASE, count))
         still = self.body.matrix(count)
         moving = self.body.matrix(count, 1j / self.size)
         terms = [still, 1j * self.size * moving.imag, self.size**2 * (moving.real - still)]
         terms = [(phase.conj() @ term @ phase).tocsr() for term in terms]
         real = all(abs(term.imag).max() <= 1e-12 * abs(term).max() for term in terms)
-        self._terms = [term.real if real else term for term in terms]
+        return [term.real if real else term for term in terms]
 
     def stiffness(self, k: float) -> Sparse:
         """The elastic stiffness of a wave with this wave number."""
@@ -209,7 +222,7 @@ class Waves:
         vectors = _lowest_span(self.stiffness(k), weight, count + _BEAM_MODES, tolerance)
         if not vectors.size:
             return nothing
-        shapes = vectors.reshape(self.space.size, 3, -1) * _PHASE[:, None]
+        shapes = vectors.reshape(self.space.size, 3, -1) * PHASE[:, None]
         strain = self.body.strain(shapes, 1j * k * shapes)
         energies = self.body.product(strain.conj(), self.body.plies.stiffness @ strain)
         inverses, combinations = eigh(vectors.conj().T @ (weight @ vectors), energies)
@@ -245,16 +258,7 @@ class Waves:
     @cached_property
     def _functions(self) -> list[Sparse]:
         """(point, function) their values, and their derivatives by y and by z."""
-
-        def of_sample(sample: Sample, order: int) -> Sparse:
-            rows = np.arange(sample.areas.size).reshape(sample.areas.shape)
-            shape = rows.size, self.space.size
-            return scattered(sample.functions[:, :, order], rows, sample.dofs, shape)
-
-        return [
-            sparse.vstack([of_sample(sample, order) for sample in self.body.samples], format="csr")
-            for order in range(3)
-        ]
+        return [self.body.functions(self.space.size, order) for order in range(3)]
 
     @cached_property
     def _in_plane(self) -> Sparse:

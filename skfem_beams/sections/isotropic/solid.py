@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
 import shapely
@@ -40,6 +40,9 @@ class _Solution(NamedTuple):
     warping: Warping
     estimate: float | None
     """The relative error, if refinement has already estimated it."""
+
+
+Fields = TypeVar("Fields", bound=tuple[Array, ...])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -223,8 +226,8 @@ class Solid(Scalar):
 
 
 def nodal_samples(
-    triangles: Triangles, evaluate: Callable[[Array, Array], UnitStresses]
-) -> tuple[UnitStresses, Array]:
+    triangles: Triangles, evaluate: Callable[[Array, Array], Fields]
+) -> tuple[Fields, Array]:
     """Fields at the six nodes of the cells, and four triangles (triangle, 3) on each cell.
 
     `evaluate` takes cell numbers (point,) and reference coordinates (point, 2).
@@ -237,7 +240,7 @@ def nodal_samples(
     order, starts = np.argsort(node), np.cumsum(count) - count
     means = ((np.add.reduceat(field[order], starts).T / count).T for field in fields)
     quarters = node.reshape(-1, 6)[:, QUARTERS]
-    return UnitStresses(*means), quarters.reshape(-1, 3)
+    return type(fields)(*means), quarters.reshape(-1, 3)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

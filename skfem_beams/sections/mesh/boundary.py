@@ -124,3 +124,41 @@ def kept_apart(boundary: Boundary, spans: Array) -> Array:
             break
         spans = halved(spans, crowded)
     return spans
+
+
+def facing(boundary: Boundary, spans: Array, reach: float) -> Array:
+    """The spans, cut opposite every end of another that is within `reach`.
+
+    The two faces of a thin wall then have their vertices in pairs, so that long triangles between
+    them have no angle near 180°.
+    """
+    ends = boundary.at(spans)
+    vertices = np.unique(ends)
+    lines = shapely.STRtree(shapely.linestrings(ends.real, ends.imag))
+    vertex, span = lines.query(shapely.points(vertices.real, vertices.imag), "dwithin", reach)
+    chord = np.diff(ends[span])[:, 0]
+    local = (vertices[vertex] - ends[span, 0]) / chord
+    along, across = local.real, np.abs(local.imag)
+    wanted = np.minimum(along, 1 - along) > np.maximum(1.01 * across, 1e-3)
+
+    pieces = [np.delete(spans, span[wanted], axis=0)]
+    for number in np.unique(span[wanted]):
+        here, cuts = wanted & (span == number), [0.0, 1.0]
+        for gap, cut in sorted(zip(across[here], along[here], strict=True)):
+            if np.abs(np.subtract(cuts, cut)).min() > max(gap, 1e-3):  # the nearest have priority
+                cuts.append(cut)
+        knots = np.interp(np.sort(cuts), [0, 1], spans[number])
+        pieces.append(np.column_stack([knots[:-1], knots[1:]]))
+    return np.vstack(pieces)
+
+
+def shortened(spans: Array, longest: float, at_ends: float) -> Array:
+    """The spans in equal pieces no longer than `longest`, after a piece `at_ends` of long ones."""
+    is_long = np.diff(spans)[:, 0] > 5 * at_ends
+    start, end = spans[is_long].T
+    knots = np.array([start, start + at_ends, end - at_ends, end])
+    spans = np.vstack([spans[~is_long], *np.stack([knots[:-1], knots[1:]], axis=-1)])
+    counts = np.ceil(np.diff(spans)[:, 0] / longest - 1e-6).astype(int).clip(1)
+    start, end = np.repeat(spans, counts, axis=0).T[..., None]
+    fractions = (ranks(counts)[:, None] + [0, 1]) / np.repeat(counts, counts)[:, None]
+    return np.where(fractions == 1, end, start + fractions * (end - start))

@@ -169,6 +169,17 @@ class Space:
                 sample = self.at(np.flatnonzero(chosen), reference.T[None], surplus)
                 yield sample._replace(areas=sample.areas * weights)
 
+    def in_triangles(self, triangles: Array, reference: Array) -> tuple[list[Sample], Array]:
+        """The space at one point (point, 2) in each of some of `Cells.triangles` (point,).
+
+        A sample has cells of one shape, so this also gives the order that restores the points'.
+        """
+        cell, reference = self.cells.in_cells(triangles, reference)
+        order = np.argsort(self.cells.four_sided[cell], kind="stable")
+        by_shape = np.split(order, [np.sum(~self.cells.four_sided[cell])])
+        samples = [self.at(cell[rows], reference[rows, None]) for rows in by_shape if len(rows)]
+        return samples, np.argsort(order)
+
     def at(self, chosen: Array, reference: Array, surplus: bool = False) -> Sample:
         """The space, or its `surplus` of the next degree, in `chosen` cells of one shape.
 

@@ -16,11 +16,12 @@ from ...limits import LIMITS
 from ...materials import Ply
 from ...numerics import components
 from ..geometry.partition import Partition
-from .boundary import Boundary, graded, halved, kept_apart
+from .boundary import Boundary, facing, graded, halved, kept_apart, shortened
 from .triangles import SIDES, Triangles, check_size, jacobians, straight_nodes
 
 _SMALLEST_ANGLE = np.radians(25)
 _SHORTEST_SIDE = 1e-5  # of the section's size; ends the refinement at sharp tips
+_STOCKY = 6  # the size of a section over its mean thickness, below which it has no walls
 _CELLS_AT_LEAST = 128
 
 
@@ -64,10 +65,34 @@ def triangulate(layout: Partition, mesh_size: float | None, rtol: float | None) 
     spans = kept_apart(boundary, spans[spans[:, 0] < spans[:, 1]])
     if stretched:
         spans = graded(spans, 4 * area / perimeter)
-    mesh, nodes, jacobian = _curved_mesh(
-        layout, boundary, spans, None if stretched else largest_area
-    )
+    return _triangles(layout, boundary, spans, None if stretched else largest_area)
 
+
+def wall_mesh(layout: Partition, fineness: int) -> Triangles:
+    """Few long cells along the walls, for functions of a high degree. `fineness` counts from 0."""
+    area, boundary = sum(shapely.area(layout.faces)), Boundary.of(layout)
+    whole = shapely.union_all(layout.faces)
+    thickness, size = (
+        2 * area / whole.length,
+        np.ptp(np.reshape(whole.bounds, (2, 2)), axis=0).max(),
+    )
+    scale = 0.65**fineness
+    spans = boundary.spans(np.pi / 4 * (1 + 1e-3) * np.sqrt(scale))
+    spans = kept_apart(boundary, spans[spans[:, 0] < spans[:, 1]])
+    if size < _STOCKY * thickness:
+        return _triangles(layout, boundary, spans, area / 12 * scale**2)
+    longest = min(size / 3, 30 * thickness) * scale
+    spans = facing(boundary, spans, min(longest / 2, 4 * thickness))
+    spans = shortened(spans, longest, 1.5 * thickness * scale)
+    return _triangles(layout, boundary, spans, None)
+
+
+def _triangles(
+    layout: Partition, boundary: Boundary, spans: Array, largest_area: float | None
+) -> Triangles:
+    """The mesh on these `spans` of the boundary, checked against the areas of the drawing."""
+    area = sum(shapely.area(layout.faces))
+    mesh, nodes, jacobian = _curved_mesh(layout, boundary, spans, largest_area)
     cell_areas = jacobian[:, 3:].mean(axis=1) / 2
     face_areas = np.bincount(mesh.labels, cell_areas, len(layout.faces))
     if np.abs(face_areas - shapely.area(layout.faces)).max() > 1e-5 * area:
