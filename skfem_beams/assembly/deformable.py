@@ -9,7 +9,7 @@ import numpy as np
 from .._typing import Array
 from ..fields import BEAM, RIGID
 from ..limits import LIMITS
-from ..sections.anisotropic.deformation_modes import SectionModes, section_modes
+from ..sections.anisotropic.deformation_modes import SectionModes, mode_tolerance, section_modes
 from ..sections.anisotropic.solid_section import SolidSection, WallPoint
 from ..structure.frame import Frame
 from ..structure.load_cases import Cases
@@ -83,6 +83,10 @@ class DeformableStrategy(Strategy):
             remedy = 'give theory = "deformable" only to the members whose walls matter'
             LIMITS.check("unknowns", sizes.sum() + np.sum(sizes**2.0) / 100, "the model", remedy)
             yield mesh, enrichment
+
+    def least_error(self, level: int) -> float:
+        """The energy that the modes may lack. Two levels can lack the same, and agree by chance."""
+        return mode_tolerance(level) ** 2
 
     def may_cut(self, frame: Frame) -> Array:
         """A solid has no boundary layers or limits of a beam's kind."""

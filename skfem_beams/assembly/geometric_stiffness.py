@@ -85,11 +85,9 @@ class InitialStress:
         system = self.system
         hinged_nodes = system.node_number(system.mesh.end_nodes[system.frame.hinges])
         hinge_rows = np.hstack([system.node_rows[hinged_nodes], system.release_rows])
-        return (
-            system.on_elements(map(self._of_group, system.groups))
-            + system.on_rows(load_stiffness(self.point_levers), system.node_rows[:, 3:6])
-            + system.on_rows(self._of_hinges(), hinge_rows)
-        )
+        at_nodes = system.on_rows(load_stiffness(self.point_levers), system.node_rows[:, 3:6])
+        at_nodes += system.on_rows(self._of_hinges(), hinge_rows)
+        return system.on_elements(map(self._of_group, system.groups), at_nodes)
 
     def forces(self, group: ElementGroup, state: Array) -> Array:
         """(element, point, 9) the second-order forces on the geometric strains of a state."""

@@ -149,11 +149,15 @@ class Strategy:
                 before, last = changes[-2:]
                 # If the changes fall slowly, those still to come add up to more than the last.
                 rate = min(last / before, _SLOWEST) if 0 < before < np.inf else 0.0
-                error = max(last * max(1, rate / (1 - rate)), ROUNDING)
+                error = max(last * max(1, rate / (1 - rate)), self.least_error(level))
                 stalled = level >= _PATIENCE and last > _WORTHWHILE * before
                 if error <= problem.rtol or stalled or level >= 2 * _PATIENCE:
                     break
         return Converged(solutions[-1], system, *_judged(problem, system.frame, error))
+
+    def least_error(self, level: int) -> float:
+        """What the error may be even if the results have not changed since the level before."""
+        return ROUNDING
 
     def frequencies(
         self, system: System, stress: InitialStress | None, found: Modes, zeros: int, wanted: int

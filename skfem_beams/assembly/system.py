@@ -198,11 +198,7 @@ class System:
         )
         end_springs = self.frame.end_springs[self.frame.hinges]
         at_hinges = end_springs[:, None] * np.eye(self.fields.dof_count)
-        return (
-            self._of_distinct(of_group)
-            + at_supports.tocsr()
-            + self.on_rows(at_hinges, self.release_rows)
-        )
+        return self._of_distinct(of_group, at_supports + self.on_rows(at_hinges, self.release_rows))
 
     @cached_property
     def mass(self) -> Sparse:
@@ -216,7 +212,7 @@ class System:
             return blocks + group.of_forms("mass")
 
         masses = self.supports.masses
-        mass = self._of_distinct(of_group) + self.on_rows(masses, self.node_rows[: len(masses)])
+        mass = self._of_distinct(of_group, self.on_rows(masses, self.node_rows[: len(masses)]))
         for site, about_joint in self.supports.masses_on_sections:  # they move with their walls
             joint = self.frame.joint_at(site.member, site.xi)
             rigid = scattered(
@@ -332,30 +328,30 @@ class System:
             state[group.rows[:, :RIGID]] = of_mesh_nodes[mesh.first[group.elements], :RIGID]
         return state
 
-    def on_elements(self, blocks: Iterable[Array]) -> Sparse:
-        """(state, state) from the blocks (element, function, function) of each group."""
-        rest = self.size - self.node_rows[0, 0]
-        diagonal = [*map(block_diagonal, blocks), sparse.csr_array((rest, rest))]
-        # Joining the compressed rows directly is far quicker than `sparse.block_diag`.
-        starts = np.cumsum([0] + [matrix.shape[0] for matrix in diagonal])
-        data = np.concatenate([matrix.data for matrix in diagonal])
-        columns = np.concatenate(
-            [matrix.indices + start for matrix, start in zip(diagonal, starts, strict=False)]
-        )
-        row_lengths = np.concatenate([[0], *(np.diff(matrix.indptr) for matrix in diagonal)])
-        return sparse.csr_array((data, columns, row_lengths.cumsum()), shape=(self.size, self.size))
+    def on_elements(self, blocks: Iterable[Array], at_nodes: Sparse | None = None) -> Sparse:
+        """(state, state) from the blocks (element, function, function) of each group.
+
+        The matrix `at_nodes` is added. Unless it acts inside an element, that copies nothing.
+        """
+        first = int(self.node_rows[0, 0])
+        at_nodes = sparse.csr_array((self.size,) * 2 if at_nodes is None else at_nodes)
+        if at_nodes.indptr[first]:
+            return self.on_elements(blocks) + at_nodes
+        return block_diagonal(*blocks, below=at_nodes[first:])
 
     def on_rows(self, blocks: Array, rows: Array) -> Sparse:
         """(state, state) the sum of `blocks` (block, n, n), each on its `rows` (block, n)."""
         return scattered(blocks, rows, rows, (self.size, self.size))
 
-    def _of_distinct(self, blocks: Callable[[ElementGroup], Array]) -> Sparse:
+    def _of_distinct(
+        self, blocks: Callable[[ElementGroup], Array], at_nodes: Sparse | None = None
+    ) -> Sparse:
         """(state, state) from the `blocks` (segment, function, function) of each group."""
 
         def pruned(group: ElementGroup) -> Array:
             return without_noise(blocks(group), 1e-15)[group.unique_index]
 
-        return self.on_elements(map(pruned, self.groups))
+        return self.on_elements(map(pruned, self.groups), at_nodes)
 
     def _line_support_constraints(self) -> Iterable[Constraints]:
         """The holds along members, at the start of each element and at the end of each member."""

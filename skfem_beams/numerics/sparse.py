@@ -1,7 +1,7 @@
 """Sparse matrices from dense blocks, their factors, and connected parts."""
 
 import numpy as np
-from scipy.sparse import bsr_array, coo_array, csr_array
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import SuperLU, splu
 
@@ -18,13 +18,29 @@ def scattered(blocks: Array, rows: Array, columns: Array, shape: tuple[int, int]
     return csr_array((blocks[block, i, j], (rows[block, i], columns[block, j])), shape=shape)
 
 
-def block_diagonal(blocks: Array) -> csr_array:
-    """Of `blocks` (n, i, j); much faster than SciPy's `block_diag`, which loops over them."""
-    count, height, width = blocks.shape
-    compressed = (blocks, np.arange(count), np.arange(count + 1))
-    matrix = bsr_array(compressed, shape=(count * height, count * width)).tocsr()
-    matrix.eliminate_zeros()
-    return matrix
+def block_diagonal(*stacks: Array, below: csr_array | None = None) -> csr_array:
+    """Of `stacks` of blocks, each (n, i, j), and then the rows `below`, which are whole.
+
+    It writes the compressed rows directly, and so is much faster than SciPy's `block_diag`.
+    """
+    data, columns, lengths, width = [], [], [np.zeros(1, int)], 0
+    for blocks in stacks:
+        count, _, size = blocks.shape
+        kept = blocks != 0
+        numbers = np.arange(width, width + count * size, dtype=np.int32).reshape(count, 1, size)
+        data.append(blocks[kept])
+        columns.append(np.broadcast_to(numbers, blocks.shape)[kept])
+        lengths.append(np.count_nonzero(kept, axis=-1).ravel())
+        width += count * size
+    if below is not None:
+        data.append(below.data)
+        columns.append(below.indices.astype(np.int32))
+        lengths.append(np.diff(below.indptr))
+        width = below.shape[1]
+    starts = np.concatenate(lengths).cumsum()
+    starts = starts.astype(np.int32 if starts[-1] < 2**31 else np.int64)
+    compressed = np.concatenate(data), np.concatenate(columns), starts
+    return csr_array(compressed, shape=(len(starts) - 1, width))
 
 
 def components(count: int, first: Array, second: Array) -> Array:

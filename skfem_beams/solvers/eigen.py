@@ -21,6 +21,7 @@ from .factor import NotDefinite
 from .linear import ILL_CONDITIONED, Solver
 
 _DENSE = 350  # DOFs up to which all roots are found at once
+_BELOW_GUESS = 0.97  # the shift, as a fraction of the first root of a coarser mesh
 _SPARE = 2  # roots that Lanczos looks for beyond those wanted
 MASS_RANGE = 1e15
 STRESS_RANGE = 1e9
@@ -52,27 +53,36 @@ def lowest_of_mass(solver: Solver, mass: Sparse, count: int, whole: Solver, rigi
     return _sparse(solver, mass, count, whole, rigid, limit)
 
 
-def lowest_of_stress(
-    solver: Solver, softening: Sparse, count: int, ceiling: float, clusters: Sequence[float]
-) -> tuple[Modes, Modes]:
-    """Up to `count` roots below a `ceiling`, for the stress as it is and for it reversed.
+class Search(NamedTuple):
+    """For the roots of a stress times a `sign`, with what is known of them."""
 
-    `softening` is minus the geometric stiffness. `clusters` has a value for each way, or infinity,
-    just above which many roots are known to lie.
-    """
+    sign: int = 1
+    cluster: float = np.inf
+    """Many roots lie just above this."""
+    guess: float = np.inf
+    """The first root is near this, as a coarser mesh has shown."""
+
+
+def lowest_of_stress(
+    solver: Solver, softening: Sparse, count: int, ceiling: float, searches: Sequence[Search]
+) -> dict[int, Modes]:
+    """By sign, up to `count` roots below a `ceiling`. `softening` is minus KG."""
     if _is_small(solver, count):
         no_rigid = np.zeros((softening.shape[0], 0))
         forward, reverse = _dense(solver, softening, count, no_rigid, STRESS_RANGE)
-    else:
-        lowest = _rough_lowest(solver, softening)
-        lowest = lowest if lowest < ceiling else np.inf
-        forward = _one_way(solver, softening, count, lowest, ceiling, clusters[0])
-        reverse = _one_way(solver, -softening, count, lowest, ceiling, clusters[1])
-    return forward.below(ceiling), reverse.below(ceiling)
+        return {sign: (forward if sign > 0 else reverse).below(ceiling) for sign, *_ in searches}
+    guesses = [search.guess for search in searches]
+    lowest = min(guesses) if max(guesses) < ceiling else _rough_lowest(solver, softening)
+    lowest = lowest if lowest < ceiling else np.inf
+    found = {}
+    for search in searches:
+        matrix = softening if search.sign > 0 else -softening
+        found[search.sign] = _one_way(solver, matrix, count, lowest, ceiling, search).below(ceiling)
+    return found
 
 
 def _one_way(
-    solver: Solver, matrix: Sparse, count: int, lowest: float, ceiling: float, cluster: float
+    solver: Solver, matrix: Sparse, count: int, lowest: float, ceiling: float, search: Search
 ) -> Modes:
     """The positive roots, where `lowest` is roughly the smallest of either sign.
 
@@ -86,28 +96,28 @@ def _one_way(
 
     def shift_if_definite(trial: float) -> bool:
         nonlocal shift, shifted
-        if (definite := solver.stiffened(-trial * matrix)) is not None:
+        if (definite := solver.softened(matrix, trial)) is not None:
             shift, shifted = trial, definite
         return definite is not None
 
-    # A first root far beyond `lowest` is bracketed to a factor of ten.
     limit = min(STRESS_RANGE * lowest, ceiling)
-    if shift_if_definite(min(10 * lowest, limit)):
-        if shift == limit or shift_if_definite(limit):
-            return none
-        above = limit
-        while above > 10 * shift:
-            middle = np.sqrt(shift * above)
-            if not shift_if_definite(middle):
-                above = middle
+    if not (search.guess < limit and shift_if_definite(_BELOW_GUESS * search.guess)):
+        # A first root far beyond `lowest` is bracketed to a factor of ten.
+        if shift_if_definite(min(10 * lowest, limit)):
+            if shift == limit or shift_if_definite(limit):
+                return none
+            above = limit
+            while above > 10 * shift:
+                middle = np.sqrt(shift * above)
+                if not shift_if_definite(middle):
+                    above = middle
 
-    # A loose iteration then comes closer to it.
-    rough = _lanczos(shifted, shifted.reduced(matrix), np.zeros((shifted.size, 0)), 1, 0.02)
-    for distance in _polished(shifted, matrix, shifted.transformation @ rough).values:
-        shift_if_definite(0.93 * (shift + distance))
-    if 0.8 * cluster < shift:
-        shift_if_definite((1 - 1e-3) * cluster)
-
+        # A loose iteration then comes closer to it.
+        rough = _lanczos(shifted, shifted.reduced(matrix), np.zeros((shifted.size, 0)), 1, 0.02)
+        for distance in _polished(shifted, matrix, shifted.transformation @ rough).values:
+            shift_if_definite(0.93 * (shift + distance))
+    if 0.8 * search.cluster < shift:
+        shift_if_definite((1 - 1e-3) * search.cluster)
     distances, states = _sparse(shifted, matrix, count, shifted, none.states, limit)
     return Modes(shift + distances, states)
 
@@ -194,7 +204,7 @@ def _lanczos(
             Minv=operator(solver.inverse),
             which="LA",
             v0=start,
-            ncv=min(solver.size, max(2 * count + 1, 24)),
+            ncv=min(solver.size, max(2 * count + 1, solver.least_krylov)),
             tol=tolerance,
             maxiter=40,
         )[1]

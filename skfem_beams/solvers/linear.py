@@ -79,6 +79,8 @@ class Solver:
 
     mode_tolerance = 1e-8
     """Of an eigenvector. A factor with a smaller error needs no iteration for one."""
+    least_krylov = 24
+    """The number of Lanczos steps between two tests of convergence."""
 
     def __init__(
         self,
@@ -149,6 +151,10 @@ class Solver:
             return self.like(self.transformation, stiffness, self.joint_count, (2 * self.shift,))
         except NotDefinite:
             return None
+
+    def softened(self, matrix: Sparse, factor: float) -> Solver | None:
+        """`stiffened` by −`factor` times a `matrix`."""
+        return self.stiffened(-factor * matrix)
 
     def without(self, dofs: Array) -> Solver:
         """With the DOFs of these numbers held."""

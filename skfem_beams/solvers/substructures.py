@@ -5,6 +5,7 @@ and a band spend most of their time on the indices of such a block, so it never 
 """
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
@@ -38,10 +39,22 @@ class _Reduced(LinearOperator):
         return self._back @ (self.on_state @ (self._forward @ dofs))
 
 
+class _Pencil(NamedTuple):
+    """K − λ A. Forming it would take as long as factorising it, and more memory."""
+
+    stiffness: Sparse
+    matrix: Sparse
+    factor: float
+
+    def __matmul__(self, states: Array) -> Array:
+        return self.stiffness @ states - self.factor * (self.matrix @ states)
+
+
 class SubstructureSolver(Solver):
     """A `Solver` that also takes the `substructures`."""
 
-    mode_tolerance = 1e-4  # a root is good to its square, which is far past a solid's mesh
+    mode_tolerance = 1e-3  # a root is good to its square, which is far past a solid's mesh
+    least_krylov = 10
 
     def __init__(
         self,
@@ -76,8 +89,25 @@ class SubstructureSolver(Solver):
 
     def negatives(self, reduced: _Reduced, factor: float) -> int:
         """How many negative eigenvalues K − `factor` A has."""
-        matrix = self.stiffness - factor * reduced.on_state
-        return _Condensation(self, matrix, definite=False).negatives
+        return _Condensation(self, self._less(reduced.on_state, factor), definite=False).negatives
+
+    def softened(self, matrix: Sparse, factor: float) -> Solver | None:
+        """With K − `factor` times a `matrix`, for eigenvalues alone; None unless it is definite."""
+        other = copy(self)  # which leaves the factor behind
+        other.stiffness = self._less(matrix, factor)
+        for name in ("matrix", "error", "_product"):
+            vars(other).pop(name, None)
+        try:
+            other._factorise((2 * self.shift,))
+        except NotDefinite:
+            return None
+        return other
+
+    def _less(self, matrix: Sparse, factor: float) -> _Pencil:
+        if isinstance(self.stiffness, _Pencil):
+            assert self.stiffness.matrix is matrix
+            return self.stiffness._replace(factor=self.stiffness.factor + factor)
+        return _Pencil(self.stiffness, matrix, factor)
 
     def like(
         self,
@@ -102,12 +132,16 @@ class _Condensation:
 
     def __init__(self, solver: SubstructureSolver, matrix: Sparse, *, definite: bool) -> None:
         transformation, self.negatives = solver.transformation.tocsr(), 0
+        self._terms = [(1.0, matrix)]
+        if isinstance(matrix, _Pencil):
+            self._terms = [(1.0, matrix.stiffness), (-matrix.factor, matrix.matrix)]
+        size = transformation.shape[0]
         self._parts: list[tuple[Substructure, Array, Array]] = []
-        is_interior = np.zeros(matrix.shape[0], bool)
+        is_interior = np.zeros(size, bool)
         updates: dict[int, list[tuple[Array, Array]]] = {}
         for part in solver.substructures:  # each is a large call of LAPACK
             is_interior[part.interior] = True
-            update = self._eliminate(part, matrix, solver.shift, definite)
+            update = self._eliminate(part, solver.shift, definite)
             rows = np.r_[part.boundary]
             updates.setdefault(len(rows), []).append((update, rows))
 
@@ -117,10 +151,10 @@ class _Condensation:
         self._dofs = np.delete(np.arange(solver.size), self._inner_dofs)
         self._transformation = transformation[:, self._dofs]
         self._transposed = self._transformation.T.tocsr()
-        condensed = self._transposed @ matrix
+        condensed = sum(factor * (self._transposed @ term) for factor, term in self._terms)
         for alike in updates.values():
             blocks, rows = map(np.array, zip(*alike, strict=True))
-            condensed -= self._transposed @ scattered(blocks, rows, rows, matrix.shape)
+            condensed -= self._transposed @ scattered(blocks, rows, rows, (size, size))
         condensed = condensed @ self._transformation + solver.shift * sparse.eye_array(
             len(self._dofs)
         )
@@ -129,9 +163,9 @@ class _Condensation:
         else:
             self.negatives += negative_eigenvalues(condensed.tocsr(), solver.joint_count)
 
-    def _eliminate(self, part: Substructure, matrix: Sparse, shift: float, definite: bool) -> Array:
+    def _eliminate(self, part: Substructure, shift: float, definite: bool) -> Array:
         """(boundary, boundary) what the block of an element loses with its interior."""
-        block = _dense_rows(matrix, part.interior, part.boundary.start)
+        block = _dense_rows(self._terms, part.interior, part.boundary.start)
         coupling, inner = np.split(block, [part.interior.start - part.boundary.start], axis=1)
         inner[np.diag_indices(len(inner))] *= 1 + shift
         root, failed = lapack.dpotrf(inner.T, lower=True, clean=False)
@@ -164,9 +198,14 @@ class _Condensation:
         return motion
 
 
-def _dense_rows(matrix: Sparse, rows: slice, first_column: int) -> Array:
-    """Those `rows` of a compressed matrix, whose entries lie from a column up to their own last."""
-    starts = matrix.indptr[rows.start : rows.stop + 1]
-    entries = slice(starts[0], starts[-1])
-    compressed = matrix.data[entries], matrix.indices[entries] - first_column, starts - starts[0]
-    return sparse.csr_array(compressed, (len(starts) - 1, rows.stop - first_column)).toarray()
+def _dense_rows(terms: Sequence[tuple[float, Sparse]], rows: slice, first_column: int) -> Array:
+    """Those `rows` of a sum of matrices, whose entries lie from a column up to their own last."""
+    width = rows.stop - first_column
+    block = np.zeros((rows.stop - rows.start, width))
+    for factor, matrix in terms:
+        starts = matrix.indptr[rows.start : rows.stop + 1]
+        entries = slice(starts[0], starts[-1])
+        columns = matrix.indices[entries] - first_column
+        compressed = factor * matrix.data[entries], columns, starts - starts[0]
+        block += sparse.csr_array(compressed, block.shape).toarray()
+    return block

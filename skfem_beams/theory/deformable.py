@@ -25,6 +25,7 @@ from .theories import Theory
 FREE = 4
 """The number of free strains."""
 _COMPONENT = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])  # of xx, xy, xz, yy, yz, zz in a tensor
+_MEMBRANE = 3  # between the (wave number × size)⁴ of a local buckle, 100, and a distortion's 0.05
 _CHUNK = 400  # points of the section, whose gradients stay in the cache
 
 
@@ -156,6 +157,11 @@ class SolidEnergy:
             hessians[:, used[:, None], used] += found
         return hessians
 
+    def mean_strain(self, strains: Array) -> Array:
+        """(...) the stretch that has the same energy as generalised `strains` (..., e)."""
+        energies = np.vecdot(strains, strains @ self.stiffness).clip(0)
+        return np.sqrt(energies / self.stiffness[self.field_count, self.field_count])
+
     def resultants(self, strains: Array) -> Array:
         """(..., 8) those of a beam about the axis, from the stress of generalised `strains`."""
         count, forces = self.field_count, strains @ self.stiffness
@@ -202,11 +208,13 @@ class SolidEnergy:
         return float(lengths[peaks[0]] if len(peaks) else lengths[-1])
 
     def local_fraction(self, amplitudes: Array, weights: Array) -> float:
-        """How local the deformation is, in `amplitudes` (..., field) with `weights` (...)."""
+        """How much of `amplitudes` (..., field), with `weights` (...), leaves the corners in place.
+
+        The rigid motion counts against it: a web that bends as its flange swings out distorts.
+        """
         part, squares = self._local_part
         local = amplitudes @ part.T
         pieces = np.array([local, amplitudes - local])
-        pieces[..., :RIGID] = 0
         sizes = np.sum((weights[..., None] * pieces @ squares * pieces).reshape(2, -1), axis=1)
         return float(sizes[0] / (sizes.sum() or 1))
 
@@ -215,7 +223,8 @@ class SolidEnergy:
         """(field, field) from amplitudes to their local part; and ∫ u · u dA in the plane.
 
         As in the constrained finite strip method (Ádány and Schafer), a local motion needs no
-        warping of the walls' middle surfaces. The rest bends the walls as little as it can.
+        warping of the walls' middle surfaces. The rest bends the walls as little as it can. No
+        shape of a solid is quite free of warping, so the two are weighed against each other.
         """
         modes, count, stiffness = self.modes, self.field_count, self.stiffness
         axial = np.r_[AXIAL, RIGID : modes.beam_count + modes.axial_count]
@@ -233,14 +242,11 @@ class SolidEnergy:
         # A closed section can twist without warping, but not without shear.
         membrane = (warping / scale).T @ squares[np.ix_(axial, axial)] @ (warping / scale)
         membrane += shear / modulus * thickness * modes.solid.size / 2
-        lengths_squared, shapes = linalg.eigh(membrane, squares_in_plane)
-        local = shapes[:, lengths_squared < thickness**2]
+        membrane *= _MEMBRANE * modulus / modes.solid.size**4
 
-        bending = stiffness[np.ix_(in_plane, in_plane)] * ~np.isin(in_plane, IN_PLANE)
+        bending = stiffness[np.ix_(in_plane, in_plane)]
         part, plane_squares = np.zeros((2, count, count))
         on_plane = np.ix_(in_plane, in_plane)
-        part[on_plane] = (
-            local @ np.linalg.lstsq(local.T @ bending @ local, local.T @ bending, 1e-14)[0]
-        )
+        part[on_plane] = definite_inverse(bending + membrane) @ bending * ~np.isin(in_plane, IN_PLANE)
         plane_squares[on_plane] = squares_in_plane
         return part, plane_squares

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache, partial
+from functools import cached_property, partial
 from typing import ClassVar, NamedTuple
 
 import numpy as np
@@ -17,13 +17,13 @@ from ...errors import InputError
 from ...model import Model
 from ...numerics import frozen
 from ...schema.types import Case, FromOne
-from ...solvers.eigen import Modes, lowest_of_stress
+from ...solvers.eigen import Modes, Search, lowest_of_stress
 from ...solvers.linear import Solver
 from ...structure.load_cases import Factors
 from .. import assumptions
 from ..equilibrium import Equilibrium
 from ..preload import preloaded
-from ..refinement import add_error, change_of_values, refine
+from ..refinement import Common, add_error, change_of_values, refine
 from ..registry import analysis
 from ..resolution import resolves
 from ..results.base import Record, Result
@@ -32,21 +32,22 @@ from ..results.modes import Mode, mode_count
 from ..results.strain_energy import Strained
 
 _SIGNS = 1, -1  # the loads as given, and reversed
+_REVERSED = "buckling, with the loads reversed"
 _NEAR_LIMIT = 0.9  # of a section's limit
 _ROUNDING_STRAIN = 1e9  # a root that needs this strain is rounding in a motion that is held
-_SOLID_STRAIN = 0.05  # a solid has roots at strains near one, which are no buckling
+_SOLID_STRAIN = 0.1  # a solid has roots at strains near one, which are no buckling
 _ELASTIC_STRAIN = 0.01  # past which no wall is worth checking
 
 
 class _Solution(NamedTuple):
-    """The roots on one mesh. Each pair has an entry for each of `_SIGNS`, which `way` indexes."""
+    """The roots on one mesh. Each table is by the sign of the loads."""
 
     equilibrium: Equilibrium
     """Under the loads that are scaled."""
     fixed: InitialStress | None
     """Of the loads that are constant."""
-    roots: tuple[Modes, ...]
-    limits: tuple[Limit, ...]
+    roots: dict[int, Modes]
+    limits: dict[int, Limit]
     """The factors at which a section loses its stiffness in shear or in twist."""
     excess: float
     """The fraction by which a lowest root was above its limit, which then took its place."""
@@ -57,9 +58,17 @@ class _Solution(NamedTuple):
         return factor * self.equilibrium.stress.resultants + fixed
 
     @property
-    def ways(self) -> range:
+    def signs(self) -> list[int]:
         """Those worth checking: as given, and reversed if that buckles the structure."""
-        return range(2 if len(self.roots[1].values) else 1)
+        return [sign for sign, roots in self.roots.items() if sign > 0 or len(roots.values)]
+
+
+class _Refined(NamedTuple):
+    """The roots on the finest mesh."""
+
+    system: System
+    roots: dict[int, Modes]
+    common: Common
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -78,20 +87,34 @@ class BucklingResult(Result):
 
     factors: Array
     """(mode,) the multiples of the loads at which the structure buckles, ascending."""
-    reverse_factors: Array
-    """(mode,) the same for the loads reversed; also positive."""
-    _system: System
-    _roots: tuple[Modes, ...]
+    _refined: _Refined
+    _refine_reversed: Callable[[], _Refined] | None
+    """Solids are refined for the reversed loads apart, and only when those are asked for."""
+
+    @property
+    def reverse_factors(self) -> Array:
+        """(mode,) as `factors`, for the loads reversed; also positive."""
+        return frozen(self._reversed.roots[-1].values)
+
+    @cached_property
+    def _reversed(self) -> _Refined:
+        return self._refine_reversed() if self._refine_reversed else self._refined
+
+    @property
+    def _all_findings(self) -> tuple[Doubt, ...]:
+        return self.findings + (self._reversed.common["findings"] if self._refine_reversed else ())
 
     @cached_property
     def modes(self) -> tuple[Mode, ...]:
         """The shapes of `factors`, scaled to a largest displacement of one."""
-        return unit_modes(self._system, self._roots[0], "buckling factor")
+        return unit_modes(self._refined.system, self._refined.roots[1], "buckling factor")
 
     @cached_property
     def reverse_modes(self) -> tuple[Mode, ...]:
         """The shapes of `reverse_factors`, scaled likewise."""
-        return unit_modes(self._system, self._roots[1], "reverse buckling factor")
+        return unit_modes(
+            self._reversed.system, self._reversed.roots[-1], "reverse buckling factor"
+        )
 
     @property
     def kinds(self) -> list[str]:
@@ -167,10 +190,33 @@ def buckling(
     ['bending about z']
     """
     count = mode_count("modes", modes, model)
-    estimate = lru_cache(maxsize=1)(partial(_estimate, case, constant, count))
+    refined_for = partial(_refined, model, case, constant, count, check_local)
+    apart = isinstance(model, Model) and model.frame.deformable.any()
+    refined = refined_for((1,) if apart else _SIGNS)
+    return BucklingResult(
+        **refined.common,
+        case=case,
+        factors=frozen(refined.roots[1].values),
+        _refined=refined,
+        _refine_reversed=partial(refined_for, (-1,)) if apart else None,
+    )
+
+
+def _refined(
+    model: Model, case: Case, constant: Case, count: int, check_local: bool, signs: Sequence[int]
+) -> _Refined:
+    """The roots for the loads times each of the `signs`, to `rtol` and with their doubts."""
+    latest: list[_Solution] = []
+
+    def estimate(system: System) -> _Solution:
+        if not latest or latest[0].equilibrium.system is not system:
+            latest[:] = [_estimate(case, constant, count, signs, system, *latest)]
+        return latest[0]
+
+    name = "buckling" if 1 in signs else _REVERSED
     graded = _graded(model, estimate)
     solution, common = refine(
-        graded, "buckling", lambda system: _sharpened(estimate(system)), _change, exact=True
+        graded, name, lambda system: _sharpened(estimate(system)), _change, exact=True
     )
     common["model"] = model
     # A mesh whose roots stay this far above a limit may also miss one about as far below it.
@@ -181,29 +227,22 @@ def buckling(
     if check_local:
         scaled, held = model.cases.scaled_and_held(case, constant)
         common["findings"] += tuple(_doubts_of_theory(model, solution, scaled, held))
-    as_given, reverse = solution.roots
-    return BucklingResult(
-        **common,
-        case=case,
-        factors=frozen(as_given.values),
-        reverse_factors=frozen(reverse.values),
-        _system=system,
-        _roots=solution.roots,
-    )
+    return _Refined(system, solution.roots, common)
 
 
 def buckling_roots(
-    equilibrium: Equilibrium, solver: Solver, count: int, limits: Sequence[float] = (np.inf, np.inf)
-) -> tuple[Modes, Modes]:
-    """The lowest `count` factors with their states, for the loads as given and reversed.
-
-    The factors at which the sections reach their `limits`, each way, speed up the search.
-    """
-    softening = -equilibrium.stress.matrix() * equilibrium.is_stressed
+    equilibrium: Equilibrium, solver: Solver, count: int, searches: Sequence[Search]
+) -> dict[int, Modes]:
+    """By the sign of the loads, the lowest `count` factors with their states."""
+    softening = equilibrium.stress.matrix()
+    softening.data *= -float(equilibrium.is_stressed)
     strain = equilibrium.stress.largest_strain
-    largest = _SOLID_STRAIN if equilibrium.solids else _ROUNDING_STRAIN
-    ceiling = largest / strain if strain else np.inf
-    return lowest_of_stress(solver, softening, count, ceiling, limits)
+    ceiling = _ROUNDING_STRAIN / strain if strain else np.inf
+    for group, strains in equilibrium.solids.items():
+        assert group.solid is not None
+        if strain := group.solid.energy.mean_strain(strains).max():
+            ceiling = min(ceiling, _SOLID_STRAIN / strain)
+    return lowest_of_stress(solver, softening, count, ceiling, searches)
 
 
 def unit_modes(system: System, roots: Modes, name: str) -> tuple[Mode, ...]:
@@ -213,8 +252,15 @@ def unit_modes(system: System, roots: Modes, name: str) -> tuple[Mode, ...]:
     return tuple(mode.scaled(1 / mode.largest()) for mode in modes)
 
 
-def _estimate(case: Case, constant: Case, count: int, system: System) -> _Solution:
-    """The lowest `count` roots each way on one mesh, capped at the sections' limits."""
+def _estimate(
+    case: Case,
+    constant: Case,
+    count: int,
+    signs: Sequence[int],
+    system: System,
+    coarser: _Solution | None = None,
+) -> _Solution:
+    """The lowest `count` roots for each sign on one mesh, capped at the sections' limits."""
     scaled, held = system.cases.scaled_and_held(case, constant)
     solver, fixed = system.sound_solver(), None
     if held:
@@ -226,40 +272,39 @@ def _estimate(case: Case, constant: Case, count: int, system: System) -> _Soluti
     equilibrium = Equilibrium(loading)
     stress = equilibrium.stress
 
-    limits = Limit.none(), Limit.none()
+    limits = dict.fromkeys(_SIGNS, Limit.none())
     if system.strategy.may_cut(system.frame).any():
-        limits = stress.limits(fixed)
-    uncapped = buckling_roots(equilibrium, solver, count, [limit.factor for limit in limits])
-    capped = tuple(
-        found._replace(values=np.minimum(found.values, limit.factor))
-        for found, limit in zip(uncapped, limits, strict=True)
-    )
-    above = (
-        found.values[0] / limit.factor - 1
-        for found, limit in zip(uncapped, limits, strict=True)
-        if len(found.values)
-    )
-    return _Solution(equilibrium, fixed, capped, limits, float(max([0.0, *above])))
+        limits = dict(zip(_SIGNS, stress.limits(fixed), strict=True))
+    searches = [Search(sign, limits[sign].factor) for sign in signs]
+    if coarser is not None:
+        guesses = (coarser.roots[sign].values.min(initial=np.inf) for sign in signs)
+        searches = [each._replace(guess=next(guesses)) for each in searches]
+    capped, excess = {}, 0.0
+    for sign, found in buckling_roots(equilibrium, solver, count, searches).items():
+        capped[sign] = found._replace(values=np.minimum(found.values, limits[sign].factor))
+        excess = max([excess, *(found.values[:1] / limits[sign].factor - 1)])
+    return _Solution(equilibrium, fixed, capped, limits, float(excess))
 
 
 def _sharpened(estimate: _Solution) -> _Solution:
     """With the roots as the element's strategy finds them from these."""
-    stress = estimate.equilibrium.stress
-    roots = tuple(
-        stress.system.strategy.buckling_factors(stress, sign, estimate.fixed, found, limit.factor)
-        for sign, found, limit in zip(_SIGNS, estimate.roots, estimate.limits, strict=True)
-    )
+    stress, limits = estimate.equilibrium.stress, estimate.limits
+    sharpen = stress.system.strategy.buckling_factors
+    roots = {
+        sign: sharpen(stress, sign, estimate.fixed, found, limits[sign].factor)
+        for sign, found in estimate.roots.items()
+    }
     return estimate._replace(roots=roots)
 
 
 def _change(coarse: _Solution, fine: _Solution) -> float:
     """Of the factors; infinite if the coarse mesh may hide a mode below its highest."""
-    for sign, roots in zip(_SIGNS, coarse.roots, strict=True):
+    for sign, roots in coarse.roots.items():
         if len(roots.values):
             highest = coarse.resultants(sign * roots.values[-1])
             if not resolves(coarse.equilibrium.system, highest):
                 return np.inf
-    pairs = zip(coarse.roots, fine.roots, strict=True)
+    pairs = zip(coarse.roots.values(), fine.roots.values(), strict=True)
     return max(change_of_values(first.values, second.values) for first, second in pairs)
 
 
@@ -273,16 +318,14 @@ def _graded(model: Model, estimate: Callable[[System], _Solution]) -> Model:
     with likely_causes(model):
         coarse = estimate(next(model.systems()))
     # Without shear deformation, a short element is so stiff that it costs too many digits.
-    is_rigid = model.frame.per_member(lambda each: each.theory.shear == "rigid", bool)[
-        may_cut
-    ].any()
-    decades = 2 if is_rigid else 3
+    is_rigid = model.frame.per_member(lambda each: each.theory.shear == "rigid", bool)
+    decades = 2 if is_rigid[may_cut].any() else 3
     distances = 0.1 ** np.arange(1, decades + 1)
     cuts = [
         (member, xi)
-        for limit, roots in zip(coarse.limits, coarse.roots, strict=True)
-        if (roots.values > _NEAR_LIMIT * limit.factor).any()
-        for member, weakest in zip(limit.members, limit.xi, strict=True)
+        for sign, roots in coarse.roots.items()
+        if (roots.values > _NEAR_LIMIT * coarse.limits[sign].factor).any()
+        for member, weakest in zip(coarse.limits[sign].members, coarse.limits[sign].xi, strict=True)
         for xi in weakest + np.append(distances, -distances)
         if may_cut[member] and 0 < xi < 1
     ]
@@ -292,17 +335,18 @@ def _graded(model: Model, estimate: Callable[[System], _Solution]) -> Model:
 def _doubts(solution: _Solution, count: int) -> list[Doubt]:
     """Whether modes are missing, and whether a truss bar buckles by itself first."""
     doubts, frame = [], solution.equilibrium.system.frame
-    if (found := len(solution.roots[0].values)) < count:
+    if 1 in solution.roots and (found := len(solution.roots[1].values)) < count:
         remark = (
             f"only {found} of the {count} modes exist"
             if found
             else "no multiple of these loads buckles the structure as a whole"
         )
+        remark += f", up to a strain of {_SOLID_STRAIN:.0%}" * bool(solution.equilibrium.solids)
         doubts.append(Doubt.of("missing-modes", "buckling", remark))
     if frame.truss.any():
-        for way in solution.ways:
-            loaded = _loaded(solution, way, elastic=False)
-            name = "buckling, with the loads reversed" if way else "buckling"
+        for sign in solution.signs:
+            loaded = _loaded(solution, sign, elastic=False)
+            name = "buckling" if sign > 0 else _REVERSED
             doubts += assumptions.bar_buckling(name, frame, loaded.resultants, loaded.factor)
     return doubts
 
@@ -313,31 +357,32 @@ def _doubts_of_theory(
     """Whether a wall, a web, a corner or a bend gives way before the first mode."""
     doubts: list[Doubt] = []
     system = solution.equilibrium.system
-    for way in solution.ways:
-        loaded = _loaded(solution, way, elastic=way == 1)
-        factors = {name: _SIGNS[way] * loaded.factor * value for name, value in scaled.items()}
+    for sign in solution.signs:
+        loaded = _loaded(solution, sign, elastic=sign < 0)
+        factors = {name: sign * loaded.factor * value for name, value in scaled.items()}
         doubts += assumptions.web_bending(model, loaded)
         doubts += assumptions.wall_buckling(model, loaded)
         doubts += assumptions.patch_loads(model, loaded, {**held, **factors})
         if loaded.buckles:
-            mode = Mode(system, solution.roots[way].states[:, 0].copy(), "")
+            mode = Mode(system, solution.roots[sign].states[:, 0].copy(), "")
             doubts += assumptions.unstiffened_corners(loaded.resultants, mode)
-    first_mode = solution.roots[0].states.T[:1] if system.frame.lines.curvature.any() else ()
+    is_bent = 1 in solution.roots and system.frame.lines.curvature.any()
+    first_mode = solution.roots[1].states.T[:1] if is_bent else ()
     strained = [Strained.of(system, state) for state in first_mode]
     return doubts + assumptions.flattened_bends("buckling", model, system, strained)
 
 
-def _loaded(solution: _Solution, way: int, *, elastic: bool) -> assumptions.Loaded:
-    """The member forces at the first factor of one `way`.
+def _loaded(solution: _Solution, sign: int, *, elastic: bool) -> assumptions.Loaded:
+    """The member forces at the first factor of one `sign`.
 
     They are taken at `_ELASTIC_STRAIN` instead if there is no factor, or if they must stay
     `elastic` and the factor lies beyond it.
     """
-    stress, values = solution.equilibrium.stress, solution.roots[way].values
+    stress, values = solution.equilibrium.stress, solution.roots[sign].values
     stressed = solution.equilibrium.is_stressed and stress.largest_strain
     ceiling = _ELASTIC_STRAIN / stress.largest_strain if stressed else 1.0
     buckles = bool(len(values)) and not (elastic and values[0] > ceiling)
     factor = float(values[0]) if buckles else ceiling
-    total = solution.resultants(_SIGNS[way] * factor)
+    total = solution.resultants(sign * factor)
     field = Field(stress.system, (total[group.points] for group in stress.system.groups))
-    return assumptions.Loaded(field, factor, buckles, solution.fixed is None, reverse=way == 1)
+    return assumptions.Loaded(field, factor, buckles, solution.fixed is None, reverse=sign < 0)

@@ -90,11 +90,18 @@ class Result(Tabular):
         """The keys of the analysis that the model checker reads."""
         return {"type": self.type, "case": self.case}
 
+    @property
+    def _all_findings(self) -> tuple[Doubt, ...]:
+        """With those of any part that is solved on demand."""
+        return self.findings
+
     @cached_property
     def analysis_doubts(self) -> tuple[Doubt, ...]:
         """Those of `doubts` that are not the model's."""
         of_keys = analysis_doubts(self.model, self._asked)
-        found = [doubt for doubt in (*of_keys, *self.findings) if doubt not in self.model.doubts]
+        found = [
+            doubt for doubt in (*of_keys, *self._all_findings) if doubt not in self.model.doubts
+        ]
         return reported(found, self.model.options.accept)
 
     @property

@@ -98,7 +98,8 @@ class Mode(Deformation):
                 energy, strains = group.solid.energy, strained.solids[group]
                 whole = np.sum(weights * np.vecdot(strains, strains @ energy.stiffness))
                 as_beam = min(as_beam, whole)
-                local = energy.local_fraction(strains[..., : energy.field_count], weights)
+                motion = group.solid.amplitudes(self.state)[..., : energy.field_count]
+                local = energy.local_fraction(motion, weights)
                 deformations += (whole - as_beam) * np.array([local, 1 - local])
             in_beams += as_beam
             # Couplings belong to no one action, so the split goes by the diagonal.

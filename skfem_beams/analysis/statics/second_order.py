@@ -11,6 +11,7 @@ from ...assembly.system import System
 from ...errors import AnalysisError, InputError, located
 from ...fields import N
 from ...schema.analyses import Imperfection
+from ...solvers.eigen import Search
 from ..eigenvalues.buckling import buckling_roots, unit_modes
 from ..equilibrium import Equilibrium
 from ..results.modes import mode_count
@@ -101,7 +102,8 @@ def imperfect_shape(first: Equilibrium, keys: Imperfection) -> Array:
 def _buckling_mode(first: Equilibrium, number: int) -> Array:
     """(state,) the mode of this `number`, counted from 1, with a largest displacement of one."""
     system = first.system
-    roots, _ = buckling_roots(first, system.solver, number + 1)  # one more shows if it is repeated
+    # One more shows if it is repeated.
+    roots = buckling_roots(first, system.solver, number + 1, [Search()])[1]
     if len(roots.values) < number:
         raise AnalysisError(f"these loads have no buckling mode {number}")
     is_equal = np.abs(roots.values / roots.values[number - 1] - 1) < 1e-7

@@ -87,7 +87,7 @@ def section_modes(
     known = np.concatenate([solid.rigid, *[solid.warping] * warps], axis=-1)
     is_axial = np.isin(np.arange(known.shape[-1]), [*AXIAL, RIGID])
     spans = [_Span(solid, known[..., is_axial], [0]), _Span(solid, known[..., IN_PLANE], [1, 2])]
-    tolerance = _TOLERANCE / 2**fineness
+    tolerance = mode_tolerance(fineness)
     wall_length = solid.body.areas.sum() / solid.thickness
     wanted = round((3 + 1.5 * wall_length / solid.size) * 1.4**fineness)
     on_walls = [solid.spread(point).loads @ loads for point, loads in actions.items()]
@@ -109,6 +109,11 @@ def section_modes(
     axial, unbalanced = _balanced_last(solid, axial)
     shapes = np.concatenate([known, axial, in_plane], axis=-1)
     return SectionModes(solid, shapes, known.shape[-1], axial.shape[-1], unbalanced)
+
+
+def mode_tolerance(fineness: int) -> float:
+    """How closely the modes hold each solution, in the energy norm."""
+    return _TOLERANCE / 2**fineness
 
 
 class _Span:
