@@ -14,7 +14,8 @@ from calculix import CLAMPED, FORK, Material, Member, divided, folded, rectangle
 
 Found = tuple[str, dict[str, float]]
 REFERENCES = Path(__file__).parents[2] / "tests/validation/deformable/references.toml"
-AGREEMENT = 0.003
+AGREEMENT = 0.01
+"""Of the two meshes. A reference that is less certain could not judge a default analysis."""
 STEEL = Material((210e9, 0.3), 7850)
 ALUMINIUM = Material((70e9, 0.33), 2700)
 CONCRETE = Material((33e9, 0.2), 2500)

@@ -19,7 +19,6 @@ from ..fields import BEAM, RIGID, TSV, TW, N
 from ..numerics import outer
 from ..sections import Point
 from ..sections.anisotropic.solid_section import WallPoint, wall_point
-from ..solvers.substructures import Substructure
 from ..structure.supports import LineSupport
 from ..theory.deformable import FREE, SolidEnergy
 from .line_supports import LineSupportRows
@@ -64,14 +63,6 @@ class SolidElements:
     def beam_rows(self) -> Array:
         """(element, beam function) in the state."""
         return self.rows[..., : self.energy.modes.beam_count].reshape(len(self.rows), -1)
-
-    @property
-    def parts(self) -> list[Substructure]:
-        """The rows of each element: those of its two ends, and those inside."""
-        bounds = zip(self.rows[:, 0, 0], self.rows[:, 2, 0], self.rows[:, -1, -1] + 1, strict=True)
-        return [
-            Substructure(slice(first, inner), slice(inner, end)) for first, inner, end in bounds
-        ]
 
     def point_of(self, at: Point | None) -> WallPoint | None:
         """The wall at a point of the section, if there is one."""

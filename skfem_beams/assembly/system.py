@@ -30,7 +30,7 @@ from scipy import sparse
 from .._typing import Array, Sparse
 from ..errors import AnalysisError, InputError, MechanismError
 from ..fields import RIGID
-from ..numerics import block_diagonal, scattered, without_noise
+from ..numerics import BlockMatrix, Stack, block_diagonal, scattered, without_noise
 from ..solvers.elimination import Elimination, eliminate
 from ..solvers.factor import NotDefinite
 from ..solvers.linear import Solver
@@ -212,7 +212,7 @@ class System:
             return blocks + group.of_forms("mass")
 
         masses = self.supports.masses
-        mass = self._of_distinct(of_group, self.on_rows(masses, self.node_rows[: len(masses)]))
+        mass = self.on_rows(masses, self.node_rows[: len(masses)])
         for site, about_joint in self.supports.masses_on_sections:  # they move with their walls
             joint = self.frame.joint_at(site.member, site.xi)
             rigid = scattered(
@@ -221,7 +221,7 @@ class System:
             beyond = sparse.csr_array(np.linalg.inv(site.from_joint)) @ self.at_site(site)
             half = beyond.T @ sparse.csr_array(about_joint) @ (rigid + beyond / 2)
             mass += half + half.T
-        return mass
+        return self._of_distinct(of_group, mass)
 
     @cached_property
     def added_mass(self) -> Sparse:
@@ -247,10 +247,8 @@ class System:
         """The factorised stiffness, which may be that of a mechanism."""
         joints = int(np.sum(self.elimination.kept < self.dofs.joint_count))
         try:
-            if parts := [
-                part for group in self.groups if group.solid for part in group.solid.parts
-            ]:
-                return SubstructureSolver(self.transformation, self.stiffness, joints, parts)
+            if bounds := [group.solid.rows[0, :2].size for group in self.groups if group.solid]:
+                return SubstructureSolver(self.transformation, self.stiffness, joints, bounds)
             return Solver(self.transformation, self.stiffness, joints)
         except NotDefinite:
             if not self.supports.forms.of("stiffness"):
@@ -328,16 +326,31 @@ class System:
             state[group.rows[:, :RIGID]] = of_mesh_nodes[mesh.first[group.elements], :RIGID]
         return state
 
-    def on_elements(self, blocks: Iterable[Array], at_nodes: Sparse | None = None) -> Sparse:
-        """(state, state) from the blocks (element, function, function) of each group.
+    def on_elements(
+        self, blocks: Iterable[Array], at_nodes: Sparse | None = None, *, distinct: bool = False
+    ) -> Sparse:
+        """(state, state) from the blocks (element, row, row) of each group, and one `at_nodes`.
 
-        The matrix `at_nodes` is added. Unless it acts inside an element, that copies nothing.
+        The blocks may be those of the `distinct` elements alone. A solid's stay dense.
         """
-        first = int(self.node_rows[0, 0])
-        at_nodes = sparse.csr_array((self.size,) * 2 if at_nodes is None else at_nodes)
-        if at_nodes.indptr[first]:
-            return self.on_elements(blocks) + at_nodes
-        return block_diagonal(*blocks, below=at_nodes[first:])
+        rest = sparse.csr_array((self.size,) * 2 if at_nodes is None else at_nodes)
+        stacks, of_beams, rows = [], [], []
+        for group, own in zip(self.groups, blocks, strict=True):
+            index = group.unique_index if distinct else np.arange(len(own))
+            if group.solid:
+                stacks.append(Stack(int(group.rows[0, 0]), own, index))
+            else:
+                of_beams.append(own[index] if distinct else own)
+                rows.append(group.rows.ravel())
+        if of_beams:
+            placed, diagonal = np.concatenate(rows, dtype=np.int32), block_diagonal(*of_beams)
+            starts = np.zeros(self.size + 1, diagonal.indptr.dtype)
+            starts[placed + 1] = np.diff(diagonal.indptr)
+            columns = placed[diagonal.indices] if stacks else diagonal.indices
+            compressed = diagonal.data, columns, starts.cumsum(dtype=starts.dtype)
+            elements = sparse.csr_array(compressed, rest.shape)
+            rest = elements + rest if rest.nnz else elements
+        return BlockMatrix(stacks, rest) if stacks else rest
 
     def on_rows(self, blocks: Array, rows: Array) -> Sparse:
         """(state, state) the sum of `blocks` (block, n, n), each on its `rows` (block, n)."""
@@ -347,11 +360,11 @@ class System:
         self, blocks: Callable[[ElementGroup], Array], at_nodes: Sparse | None = None
     ) -> Sparse:
         """(state, state) from the `blocks` (segment, function, function) of each group."""
-
-        def pruned(group: ElementGroup) -> Array:
-            return without_noise(blocks(group), 1e-15)[group.unique_index]
-
-        return self.on_elements(map(pruned, self.groups), at_nodes)
+        pruned = (
+            blocks(group) if group.solid else without_noise(blocks(group), 1e-15)
+            for group in self.groups
+        )
+        return self.on_elements(pruned, at_nodes, distinct=True)
 
     def _line_support_constraints(self) -> Iterable[Constraints]:
         """The holds along members, at the start of each element and at the end of each member."""

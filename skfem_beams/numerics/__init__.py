@@ -11,13 +11,16 @@ from .arrays import (
     ranks,
     without_noise,
 )
+from .blocks import BlockMatrix, Stack
 from .quadrature import GaussRule, LobattoRule, gauss_rule, lobatto_rule
 from .rotations import helix, skew
 from .sparse import block_diagonal, components, scattered, symmetric_lu
 
 __all__ = [
+    "BlockMatrix",
     "GaussRule",
     "LobattoRule",
+    "Stack",
     "block_diagonal",
     "block_on",
     "components",

@@ -18,11 +18,8 @@ def scattered(blocks: Array, rows: Array, columns: Array, shape: tuple[int, int]
     return csr_array((blocks[block, i, j], (rows[block, i], columns[block, j])), shape=shape)
 
 
-def block_diagonal(*stacks: Array, below: csr_array | None = None) -> csr_array:
-    """Of `stacks` of blocks, each (n, i, j), and then the rows `below`, which are whole.
-
-    It writes the compressed rows directly, and so is much faster than SciPy's `block_diag`.
-    """
+def block_diagonal(*stacks: Array) -> csr_array:
+    """Of `stacks` of blocks, each (n, i, j); much faster than SciPy's `block_diag`."""
     data, columns, lengths, width = [], [], [np.zeros(1, int)], 0
     for blocks in stacks:
         count, _, size = blocks.shape
@@ -32,11 +29,6 @@ def block_diagonal(*stacks: Array, below: csr_array | None = None) -> csr_array:
         columns.append(np.broadcast_to(numbers, blocks.shape)[kept])
         lengths.append(np.count_nonzero(kept, axis=-1).ravel())
         width += count * size
-    if below is not None:
-        data.append(below.data)
-        columns.append(below.indices.astype(np.int32))
-        lengths.append(np.diff(below.indptr))
-        width = below.shape[1]
     starts = np.concatenate(lengths).cumsum()
     starts = starts.astype(np.int32 if starts[-1] < 2**31 else np.int64)
     compressed = np.concatenate(data), np.concatenate(columns), starts

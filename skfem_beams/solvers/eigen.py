@@ -96,7 +96,7 @@ def _one_way(
 
     def shift_if_definite(trial: float) -> bool:
         nonlocal shift, shifted
-        if (definite := solver.softened(matrix, trial)) is not None:
+        if (definite := solver.stiffened(-trial * matrix)) is not None:
             shift, shifted = trial, definite
         return definite is not None
 

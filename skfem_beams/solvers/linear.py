@@ -152,10 +152,6 @@ class Solver:
         except NotDefinite:
             return None
 
-    def softened(self, matrix: Sparse, factor: float) -> Solver | None:
-        """`stiffened` by −`factor` times a `matrix`."""
-        return self.stiffened(-factor * matrix)
-
     def without(self, dofs: Array) -> Solver:
         """With the DOFs of these numbers held."""
         kept = np.delete(np.arange(self.size), dofs)

@@ -5,9 +5,7 @@ and a band spend most of their time on the indices of such a block, so it never 
 """
 
 from collections.abc import Sequence
-from copy import copy
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, sparse
@@ -15,23 +13,15 @@ from scipy.linalg import blas, lapack
 from scipy.sparse.linalg import LinearOperator
 
 from .._typing import Array, Sparse
-from ..numerics import scattered
+from ..numerics import BlockMatrix, scattered
 from .factor import Factor, NotDefinite, negative_eigenvalues
 from .linear import SHIFTS, Solver
-
-
-class Substructure(NamedTuple):
-    """The rows of one element in the state. Each interior row is a DOF, in no other block."""
-
-    boundary: slice
-    interior: slice
-    """They follow those of the boundary."""
 
 
 class _Reduced(LinearOperator):
     """Tᵀ A T, which is applied and never formed."""
 
-    def __init__(self, transformation: Sparse, on_state: Sparse) -> None:
+    def __init__(self, transformation: Sparse, on_state: BlockMatrix) -> None:
         super().__init__(float, transformation.shape[1:] * 2)
         self.on_state, self._forward, self._back = on_state, transformation, transformation.T
 
@@ -39,19 +29,12 @@ class _Reduced(LinearOperator):
         return self._back @ (self.on_state @ (self._forward @ dofs))
 
 
-class _Pencil(NamedTuple):
-    """K − λ A. Forming it would take as long as factorising it, and more memory."""
-
-    stiffness: Sparse
-    matrix: Sparse
-    factor: float
-
-    def __matmul__(self, states: Array) -> Array:
-        return self.stiffness @ states - self.factor * (self.matrix @ states)
-
-
 class SubstructureSolver(Solver):
-    """A `Solver` that also takes the `substructures`."""
+    """A `Solver` of a `BlockMatrix`.
+
+    For each stack, `bounds` has the number of rows of a block that are its boundary. Each row after
+    those is one DOF, which nothing else moves and the sparse rest does not touch.
+    """
 
     mode_tolerance = 1e-3  # a root is good to its square, which is far past a solid's mesh
     least_krylov = 10
@@ -59,12 +42,16 @@ class SubstructureSolver(Solver):
     def __init__(
         self,
         transformation: Sparse,
-        stiffness: Sparse,
+        stiffness: BlockMatrix,
         joint_count: int,
-        substructures: Sequence[Substructure],
+        bounds: Sequence[int],
         shifts: tuple[float, ...] = SHIFTS,
     ) -> None:
-        self.stiffness, self.joint_count, self.substructures = stiffness, joint_count, substructures
+        self.stiffness, self.joint_count, self.bounds = stiffness, joint_count, bounds
+        self.is_interior = np.zeros(stiffness.shape[0], bool)
+        """(state,)."""
+        for stack, bound in zip(stiffness.stacks, bounds, strict=True):
+            self.is_interior[stack.rows].reshape(len(stack.which), -1)[:, bound:] = True
         diagonal = transformation.power(2).T @ np.abs(stiffness.diagonal())
         self._scale_by(transformation, diagonal)
         self._factorise(shifts)
@@ -79,7 +66,7 @@ class SubstructureSolver(Solver):
         """Of the matrix with its shift."""
         return _Condensation(self, self.stiffness, definite=True)
 
-    def reduced(self, matrix: Sparse) -> _Reduced:
+    def reduced(self, matrix: BlockMatrix) -> _Reduced:
         """(dof, dof) Tᵀ A T, for a `matrix` A on the state."""
         return _Reduced(self.transformation, matrix)
 
@@ -89,25 +76,8 @@ class SubstructureSolver(Solver):
 
     def negatives(self, reduced: _Reduced, factor: float) -> int:
         """How many negative eigenvalues K − `factor` A has."""
-        return _Condensation(self, self._less(reduced.on_state, factor), definite=False).negatives
-
-    def softened(self, matrix: Sparse, factor: float) -> Solver | None:
-        """With K − `factor` times a `matrix`, for eigenvalues alone; None unless it is definite."""
-        other = copy(self)  # which leaves the factor behind
-        other.stiffness = self._less(matrix, factor)
-        for name in ("matrix", "error", "_product"):
-            vars(other).pop(name, None)
-        try:
-            other._factorise((2 * self.shift,))
-        except NotDefinite:
-            return None
-        return other
-
-    def _less(self, matrix: Sparse, factor: float) -> _Pencil:
-        if isinstance(self.stiffness, _Pencil):
-            assert self.stiffness.matrix is matrix
-            return self.stiffness._replace(factor=self.stiffness.factor + factor)
-        return _Pencil(self.stiffness, matrix, factor)
+        matrix = self.stiffness + -factor * reduced.on_state
+        return _Condensation(self, matrix, definite=False).negatives
 
     def like(
         self,
@@ -116,11 +86,11 @@ class SubstructureSolver(Solver):
         joint_count: int,
         shifts: tuple[float, ...] = SHIFTS,
     ) -> Solver:
-        """A solver of the same kind, unless an interior DOF has gone."""
+        """A solver of the same kind, unless the blocks or an interior DOF have gone."""
         is_moved = np.diff(transformation.tocsr().indptr) > 0
-        if not all(is_moved[part.interior].all() for part in self.substructures):
-            return Solver(transformation, stiffness, joint_count, shifts)
-        return type(self)(transformation, stiffness, joint_count, self.substructures, shifts)
+        if isinstance(stiffness, BlockMatrix) and is_moved[self.is_interior].all():
+            return type(self)(transformation, stiffness, joint_count, self.bounds, shifts)
+        return Solver(transformation, stiffness.tocsr(), joint_count, shifts)
 
     @cached_property
     def _product(self) -> _Reduced:
@@ -130,82 +100,74 @@ class SubstructureSolver(Solver):
 class _Condensation:
     """Of a `matrix` on the state. If it need not be `definite`, it only counts its `negatives`."""
 
-    def __init__(self, solver: SubstructureSolver, matrix: Sparse, *, definite: bool) -> None:
+    def __init__(self, solver: SubstructureSolver, matrix: BlockMatrix, *, definite: bool) -> None:
         transformation, self.negatives = solver.transformation.tocsr(), 0
-        self._terms = [(1.0, matrix)]
-        if isinstance(matrix, _Pencil):
-            self._terms = [(1.0, matrix.stiffness), (-matrix.factor, matrix.matrix)]
-        size = transformation.shape[0]
-        self._parts: list[tuple[Substructure, Array, Array]] = []
-        is_interior = np.zeros(size, bool)
-        updates: dict[int, list[tuple[Array, Array]]] = {}
-        for part in solver.substructures:  # each is a large call of LAPACK
-            is_interior[part.interior] = True
-            update = self._eliminate(part, solver.shift, definite)
-            rows = np.r_[part.boundary]
-            updates.setdefault(len(rows), []).append((update, rows))
+        self._parts: list[tuple[slice, slice, Array, Array]] = []
+        """For each element: its boundary, its interior, and the two factors of `_eliminated`."""
+        on_boundaries = matrix.rest
+        for stack, bound in zip(matrix.stacks, solver.bounds, strict=True):
+            size = stack.blocks.shape[-1]
+            starts = np.arange(stack.first, stack.rows.stop, size)
+            left = stack.blocks[:, :bound, :bound].copy()
+            for number, block in enumerate(stack.blocks):  # each is a large call of LAPACK
+                own = starts[stack.which == number].tolist()
+                if factors := _eliminated(block, bound, solver.shift):
+                    left[number] -= factors[1].T @ factors[1]
+                    rows = [(slice(at, at + bound), slice(at + bound, at + size)) for at in own]
+                    self._parts += [(*pair, *factors) for pair in rows if definite]
+                elif definite:
+                    raise NotDefinite
+                else:
+                    lost, negatives = _eliminated_indefinite(block, bound)
+                    left[number] -= lost
+                    self.negatives += negatives * len(own)
+            boundaries = starts[:, None] + np.arange(bound)
+            on_boundaries = on_boundaries + scattered(
+                left[stack.which], boundaries, boundaries, matrix.shape
+            )
 
-        self._rows, self._interior = np.flatnonzero(~is_interior), np.flatnonzero(is_interior)
+        self._interior = np.flatnonzero(solver.is_interior)
         of_interior = transformation[self._interior]
         self._inner_dofs, self._scale = of_interior.indices, of_interior.data
         self._dofs = np.delete(np.arange(solver.size), self._inner_dofs)
         self._transformation = transformation[:, self._dofs]
         self._transposed = self._transformation.T.tocsr()
-        condensed = sum(factor * (self._transposed @ term) for factor, term in self._terms)
-        for alike in updates.values():
-            blocks, rows = map(np.array, zip(*alike, strict=True))
-            condensed -= self._transposed @ scattered(blocks, rows, rows, (size, size))
-        condensed = condensed @ self._transformation + solver.shift * sparse.eye_array(
-            len(self._dofs)
-        )
+        condensed = self._transposed @ on_boundaries @ self._transformation
+        if solver.shift:
+            condensed += solver.shift * sparse.eye_array(len(self._dofs))
         if definite:
             self._factor = Factor(condensed.tocsr(), solver.joint_count)
         else:
             self.negatives += negative_eigenvalues(condensed.tocsr(), solver.joint_count)
 
-    def _eliminate(self, part: Substructure, shift: float, definite: bool) -> Array:
-        """(boundary, boundary) what the block of an element loses with its interior."""
-        block = _dense_rows(self._terms, part.interior, part.boundary.start)
-        coupling, inner = np.split(block, [part.interior.start - part.boundary.start], axis=1)
-        inner[np.diag_indices(len(inner))] *= 1 + shift
-        root, failed = lapack.dpotrf(inner.T, lower=True, clean=False)
-        if not failed:
-            half = blas.dtrsm(1.0, root, coupling, lower=True)
-            self._parts.append((part, root, half))
-            return half.T @ half
-        if definite:
-            raise NotDefinite
-        scale = np.abs(inner.diagonal())[:, None] ** -0.5
-        values, vectors = linalg.eigh(scale * inner * scale.T, driver="evd")
-        self.negatives += int(np.sum(values < 0))
-        half = vectors.T @ (scale * coupling)
-        return half.T / values @ half
-
     def solve(self, load: Array) -> Array:
         """The motion under a `load`, both (dof,)."""
         on_state = np.zeros(self._transformation.shape[0])
         on_state[self._interior] = load[self._inner_dofs] / self._scale
-        for (boundary, interior), root, half in self._parts:
+        for boundary, interior, root, half in self._parts:
             on_state[interior] = blas.dtrsv(root, on_state[interior], lower=True)
             on_state[boundary] = -on_state[interior] @ half
         motion = np.zeros(len(load))
         motion[self._dofs] = self._factor.solve(load[self._dofs] + self._transposed @ on_state)
         state = self._transformation @ motion[self._dofs]
-        for (boundary, interior), root, half in self._parts:
+        for boundary, interior, root, half in self._parts:
             rest = on_state[interior] - half @ state[boundary]
             state[interior] = blas.dtrsv(root, rest, lower=True, trans=True)
         motion[self._inner_dofs] = state[self._interior] / self._scale
         return motion
 
 
-def _dense_rows(terms: Sequence[tuple[float, Sparse]], rows: slice, first_column: int) -> Array:
-    """Those `rows` of a sum of matrices, whose entries lie from a column up to their own last."""
-    width = rows.stop - first_column
-    block = np.zeros((rows.stop - rows.start, width))
-    for factor, matrix in terms:
-        starts = matrix.indptr[rows.start : rows.stop + 1]
-        entries = slice(starts[0], starts[-1])
-        columns = matrix.indices[entries] - first_column
-        compressed = factor * matrix.data[entries], columns, starts - starts[0]
-        block += sparse.csr_array(compressed, block.shape).toarray()
-    return block
+def _eliminated(block: Array, bound: int, shift: float) -> tuple[Array, Array] | None:
+    """Cholesky's L of a block's interior, and L⁻¹ times its coupling; None if it is indefinite."""
+    inner = block[bound:, bound:].copy()
+    inner[np.diag_indices(len(inner))] *= 1 + shift
+    root, failed = lapack.dpotrf(inner.T, lower=True, clean=False, overwrite_a=True)
+    return None if failed else (root, blas.dtrsm(1.0, root, block[:bound, bound:].T, lower=True))
+
+
+def _eliminated_indefinite(block: Array, bound: int) -> tuple[Array, int]:
+    """What a block's boundary loses with its interior, and the negative eigenvalues of that."""
+    scale = np.abs(block.diagonal()[bound:, None]) ** -0.5
+    values, vectors = linalg.eigh(scale * block[bound:, bound:] * scale.T, driver="evd")
+    half = vectors.T @ (scale * block[bound:, :bound])
+    return half.T / values @ half, int(np.sum(values < 0))

@@ -247,6 +247,8 @@ class SolidEnergy:
         bending = stiffness[np.ix_(in_plane, in_plane)]
         part, plane_squares = np.zeros((2, count, count))
         on_plane = np.ix_(in_plane, in_plane)
-        part[on_plane] = definite_inverse(bending + membrane) @ bending * ~np.isin(in_plane, IN_PLANE)
+        part[on_plane] = (
+            definite_inverse(bending + membrane) @ bending * ~np.isin(in_plane, IN_PLANE)
+        )
         plane_squares[on_plane] = squares_in_plane
         return part, plane_squares

@@ -234,8 +234,7 @@ def buckling_roots(
     equilibrium: Equilibrium, solver: Solver, count: int, searches: Sequence[Search]
 ) -> dict[int, Modes]:
     """By the sign of the loads, the lowest `count` factors with their states."""
-    softening = equilibrium.stress.matrix()
-    softening.data *= -float(equilibrium.is_stressed)
+    softening = -float(equilibrium.is_stressed) * equilibrium.stress.matrix()
     strain = equilibrium.stress.largest_strain
     ceiling = _ROUNDING_STRAIN / strain if strain else np.inf
     for group, strains in equilibrium.solids.items():

@@ -21,7 +21,7 @@ from .waves import PHASE, Waves
 
 _LONGEST, _SHORTEST = 30, 0.2  # half-wavelengths, in sizes of the section
 _STEP = 3.5  # from one half-wavelength to the next
-_TOLERANCE = 0.1  # of a solution in the energy norm, on the coarsest level
+_TOLERANCE = 0.14  # of a solution in the energy norm, on the coarsest level
 
 
 @dataclass(frozen=True, eq=False)

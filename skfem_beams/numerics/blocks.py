@@ -1,0 +1,104 @@
+"""A matrix with large dense blocks on its diagonal, whose indices would cost more than they do."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._typing import Array, Sparse
+from .sparse import block_diagonal
+
+
+class Stack(NamedTuple):
+    """Blocks of one size that follow each other. Equal ones are kept once."""
+
+    first: int
+    """The row at which they start."""
+    blocks: Array
+    """(distinct, row, row), each symmetric."""
+    which: Array
+    """(block,) in `blocks`."""
+
+    @property
+    def rows(self) -> slice:
+        """Of all its blocks."""
+        return slice(self.first, self.first + len(self.which) * self.blocks.shape[-1])
+
+    def plus(self, other: "Stack") -> "Stack":
+        """The sum with one on the same rows."""
+        pairs, index = np.unique([self.which, other.which], axis=1, return_inverse=True)
+        blocks = np.empty(
+            (pairs.shape[1], *self.blocks.shape[1:]), np.result_type(self.blocks, other.blocks)
+        )
+        for block, own, theirs in zip(blocks, *pairs, strict=True):
+            np.add(self.blocks[own], other.blocks[theirs], out=block)
+        return Stack(self.first, blocks, index.ravel())
+
+
+class BlockMatrix:
+    """Some `stacks` and a sparse `rest`. It has the arithmetic of a SciPy sparse array.
+
+    With such an array it gives another, and with its own kind it stays dense.
+    """
+
+    __array_ufunc__ = None  # so that NumPy's operators defer to these
+
+    def __init__(self, stacks: Sequence[Stack], rest: Sparse) -> None:
+        self.stacks, self.rest, self.shape = stacks, rest.tocsr(), rest.shape
+
+    @property
+    def nnz(self) -> int:
+        """Zero only if it is."""
+        return int(self.rest.nnz + sum(np.count_nonzero(stack.blocks) for stack in self.stacks))
+
+    def diagonal(self) -> Array:
+        """(row,)."""
+        found = self.rest.diagonal()
+        for stack in self.stacks:
+            found[stack.rows] += np.diagonal(stack.blocks, axis1=1, axis2=2)[stack.which].ravel()
+        return found
+
+    def tocsr(self) -> Sparse:
+        """In compressed rows."""
+        found = self.rest
+        for stack in self.stacks:
+            dense = block_diagonal(stack.blocks[stack.which])
+            starts = np.pad(dense.indptr, (stack.first, self.shape[0] - stack.rows.stop), "edge")
+            found = found + sparse.csr_array(
+                (dense.data, dense.indices + stack.first, starts), self.shape
+            )
+        return found
+
+    def __matmul__(self, other: Any) -> Any:
+        if not isinstance(other, np.ndarray):
+            return self.tocsr() @ other
+        found = self.rest @ other
+        for stack in self.stacks:
+            given = other[stack.rows].reshape(len(stack.which), stack.blocks.shape[-1], -1)
+            products = np.empty(given.shape, found.dtype)
+            for product, number, vectors in zip(products, stack.which, given, strict=True):
+                np.matmul(stack.blocks[number], vectors, out=product)
+            found[stack.rows] += products.reshape(found[stack.rows].shape)
+        return found
+
+    def __rmatmul__(self, other: Any) -> Any:
+        return (self @ other.T).T
+
+    def __mul__(self, factor: complex) -> "BlockMatrix":
+        stacks = [stack._replace(blocks=factor * stack.blocks) for stack in self.stacks]
+        return BlockMatrix(stacks, factor * self.rest)
+
+    def __add__(self, other: Any) -> Any:
+        if not isinstance(other, BlockMatrix):
+            return self.tocsr() + other
+        stacks = [own.plus(theirs) for own, theirs in zip(self.stacks, other.stacks, strict=True)]
+        return BlockMatrix(stacks, self.rest + other.rest)
+
+    def __neg__(self) -> "BlockMatrix":
+        return self * -1
+
+    def __sub__(self, other: Any) -> Any:
+        return self + -other
+
+    __rmul__, __radd__ = __mul__, __add__
