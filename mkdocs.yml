@@ -34,6 +34,7 @@ nav:
   - Home: index.md
   - Tutorials:
       - A model file: tutorial.md
+      - Walls that buckle: deformable.md
       - In a scikit-fem script: scikit-fem.md
       - Gallery: gallery.md
   - How to:

@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from . import forms
-from .elements import ElementLineThinWalled, MeshFrame
+from .elements import ElementLineDeformable, ElementLineThinWalled, MeshFrame
 from .errors import AnalysisError, BeamError, ConvergenceError, InputError, MechanismError
 from .forms.member_forces import MemberForces
 from .forms.ties import tie
@@ -41,6 +41,7 @@ __all__ = [
     "Anisotropic",
     "BeamError",
     "ConvergenceError",
+    "ElementLineDeformable",
     "ElementLineThinWalled",
     "InputError",
     "Layup",

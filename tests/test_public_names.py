@@ -8,9 +8,9 @@ import pytest
 
 PUBLIC = {
     "skfem_beams": """
-        LIMITS AnalysisError Anisotropic BeamError ConvergenceError ElementLineThinWalled
-        InputError Layup Material MechanismError MemberForces MeshFrame Model Orthotropic Ply
-        Profile Section
+        LIMITS AnalysisError Anisotropic BeamError ConvergenceError ElementLineDeformable
+        ElementLineThinWalled InputError Layup Material MechanismError MemberForces MeshFrame Model
+        Orthotropic Ply Profile Section
         Strength buckling check compare contributions derivatives envelope flexibility force_method
         fork_buckling fork_frequencies forms harmonic indeterminacy influence laminated modal
         nonlinear ritz run shapes signature static sweep tie transient
@@ -26,11 +26,12 @@ PUBLIC = {
     """,
     "skfem_beams.cli": "main",
     "skfem_beams.elements": """
-        ElementBeam ElementLineThinWalled MeshFrame Segments Shapes element_named element_names
+        ElementBeam ElementLineDeformable ElementLineThinWalled MeshFrame Segments Shapes
+        element_named element_names
     """,
     "skfem_beams.forms": """
         flexure_load geometric_stiffness line_load load_height mass shear_stiffness stiffness
-        point_load point_mass point_spring strain twist_load
+        point_load point_mass point_spring strain twist_load deformable
     """,
     "skfem_beams.io": "Blade frame_from_mesh read_beamdyn read_history write_beamdyn write_vabs",
     "skfem_beams.materials": """

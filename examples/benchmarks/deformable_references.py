@@ -106,7 +106,7 @@ def sigma_in_bending(n: int) -> Found:
     """A sigma section on forks, under a uniform sagging moment."""
     top = [(0.016, 0.04), (0, 0.052), (0, 0.1), (0.06, 0.1), (0.06, 0.085)]
     midline = [(y, -z) for y, z in reversed(top)] + top
-    section = folded(midline, [[STEEL] * 2] * 9, 0.002, 0.04 / n, 0.5)
+    section = folded(midline, [[STEEL] * 2] * 9, 0.002, 0.04 / n, 0.9)
     member = Member(section, divided([0, 1.5], 0.12 / n, 0.3))
     member.hold(0, [*FORK, "ux"])
     member.hold(1.5, FORK)
@@ -148,7 +148,7 @@ CASES: dict[Callable[[int], Found], tuple[int, int]] = {
     tee_cantilever: (3, 5),
     angle_column: (3, 5),
     tube_in_torsion: (3, 5),
-    sigma_in_bending: (3, 4),
+    sigma_in_bending: (4, 6),
     slab_on_girder: (3, 5),
     curved_box: (3, 4),
 }

@@ -198,6 +198,8 @@ class AssembledSystem:
         return self._bases[chosen]
 
     def _state(self, u: ArrayLike) -> Array:
+        if np.shape(u) == (self.N, 1):  # as eigensolvers give one vector
+            u = np.ravel(u)
         if np.iscomplexobj(u):
             if np.abs(np.imag(u)).max() > 1e-12 * np.abs(u).max():
                 raise InputError("u is complex; give its real and imaginary parts in turn")

@@ -15,9 +15,9 @@ from .._typing import Array, Sparse
 from ..fields import MY, MZ, RIGID, TSV, VY, VZ, N
 from ..forms.coefficients import STRAIN
 from ..numerics import GaussRule, block_on, definite_inverse, outer, skew
+from ..theory.deformable import SolidStress
 from ..theory.energy import load_stiffness
 from .groups import ElementGroup
-from .solids import SolidStress
 from .system import System
 
 _SHEARING = [VY, VZ, TSV]
@@ -107,7 +107,7 @@ class InitialStress:
             y, z = group.energy.centroid[0, 0]
             of_unit = np.array([1, 0, 0, 0, z, -y]) @ group.solid.energy.of_resultants
             added = self.resultants[group.points, N] - axial
-            found[group] = group.solid.stress(strains + added[..., None] * of_unit)
+            found[group] = group.solid.energy.stress(strains + added[..., None] * of_unit)
         return found
 
     @cached_property

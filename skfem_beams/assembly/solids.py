@@ -8,7 +8,6 @@ there, the start's functions move the whole element rigidly, so that rounding ca
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -20,22 +19,10 @@ from ..numerics import outer
 from ..sections import Point
 from ..sections.anisotropic.solid_section import WallPoint, wall_point
 from ..structure.supports import LineSupport
-from ..theory.deformable import FREE, SolidEnergy
+from ..theory.deformable import FREE, SolidEnergy, SolidStress
 from .line_supports import LineSupportRows
 
-_HOLD = (
-    1e3  # the spring that stands for a hold along a member, in EA over the section's size squared
-)
-_STRESS_TOLERANCE = 1e-3  # of the most stressed section, in the energy norm
-
-
-class SolidStress(NamedTuple):
-    """The second-order energy along some elements, as a few states of the section's stress."""
-
-    amounts: Array
-    """(element, point, state)."""
-    hessians: Array
-    """(state, 2 × field, 2 × field)."""
+_HOLD = 1e3  # the spring that stands for a hold, in EA over the section's size squared
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,20 +121,6 @@ class SolidElements:
         every, ones = np.arange(len(self.segments.length)), np.ones((1, 1, 1))
         hessian = np.pad(self.energy.mass, (0, self.energy.field_count))
         return self._in_natural_coordinates(self._integrated(every, ones, hessian[None]), every)
-
-    def stress(self, strains: Array) -> SolidStress:
-        """Of generalised `strains` (element, point, e). Few states make up all its sections."""
-        flat = strains.reshape(-1, strains.shape[-1])
-        scale = np.sqrt(np.diag(self.energy.stiffness))
-        scale = np.where(scale > 0, scale, 1)
-        squares, vectors = np.linalg.eigh(self.energy.stiffness / np.outer(scale, scale))
-        # Over this root of the stiffness, the energy of a stress is its plain square.
-        in_energy = (flat * scale) @ (vectors * np.sqrt(squares.clip(0)))
-        amounts, sizes, _ = np.linalg.svd(in_energy, full_matrices=False)
-        largest = np.linalg.norm(in_energy, axis=1).max()
-        kept = np.abs(amounts).max(axis=0) * sizes > _STRESS_TOLERANCE * largest
-        hessians = self.energy.initial_stress(amounts[:, kept].T @ flat)
-        return SolidStress(amounts[:, kept].reshape(*strains.shape[:2], -1), hessians)
 
     def geometric_stiffness(self, stress: SolidStress) -> Array:
         """(element, function, function)."""

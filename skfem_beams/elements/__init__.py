@@ -2,6 +2,7 @@
 
 from . import refinterp as refinterp
 from .base import ElementBeam
+from .deformable import ElementLineDeformable
 from .mesh import MeshFrame
 from .registry import element_named, element_names
 from .segments import Segments
@@ -10,6 +11,7 @@ from .thin_walled import ElementLineThinWalled
 
 __all__ = [
     "ElementBeam",
+    "ElementLineDeformable",
     "ElementLineThinWalled",
     "MeshFrame",
     "Segments",

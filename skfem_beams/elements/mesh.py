@@ -69,9 +69,9 @@ class MeshFrame(MeshLine1):
 
     def __post_init__(self) -> None:
         self.doflocs = finite_array("the points of a frame", self.doflocs, (3, None))
+        if len(shape := np.shape(self.t)) != 2 or shape[0] != 2:
+            raise InputError(f"the lines of a frame must be 2 × n numbers, not {shape}")
         super().__post_init__()
-        if self.t.ndim != 2 or len(self.t) != 2:
-            raise InputError(f"the lines of a frame must be 2 × n numbers, not {self.t.shape}")
         if self.t.size and not 0 <= self.t.min() <= self.t.max() < self.doflocs.shape[1]:
             raise InputError("a line of the frame ends at a point that it does not have")
         if "skfem.visuals.matplotlib" in sys.modules:  # which would draw a frame as its x alone

@@ -5,11 +5,13 @@ A quantity that varies along the beam is a function of the global coordinates `x
 """
 
 from ..sections.isotropic.warping import flexure_load, shear_stiffness, twist_load
+from . import deformable
 from .along_lines import geometric_stiffness, line_load, load_height, mass, stiffness
 from .at_points import point_load, point_mass, point_spring
 from .kinematics import strain
 
 __all__ = [
+    "deformable",
     "flexure_load",
     "geometric_stiffness",
     "line_load",

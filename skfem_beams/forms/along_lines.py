@@ -1,6 +1,7 @@
 """The energy and the loads per length. `Energy` holds the coefficients, for a `Model` too."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
 from skfem import BilinearForm, CellBasis, LinearForm
@@ -139,6 +140,7 @@ def line_load(
     *,
     at: Point | None = None,
     axes: str = "global",
+    on: Any = None,
 ) -> LinearForm:
     """The work ∫ q · v dx of a force and a moment per length.
 
@@ -152,6 +154,9 @@ def line_load(
         The point of the section on which the force acts; by default the element's axis.
     axes
         "global" or "local": those of the components.
+    on
+        The subdomain that is loaded; by default all. `MemberForces` knows of it, which it cannot of
+        a basis on only some elements.
 
     Returns
     -------
@@ -169,7 +174,7 @@ def line_load(
     array([6., 1.])
     """
     load = partial(load_on_axis, force, moment, at, axes)
-    return Work(load, section=section, levers=partial(load_levers, force, at, axes))
+    return Work(load, section=section, levers=partial(load_levers, force, at, axes), on=on)
 
 
 def load_height(

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
-from skfem import BilinearForm, CellBasis, DiscreteField, LinearForm
+from skfem import BilinearForm, CellBasis, DiscreteField, LinearForm, Mesh
 from skfem.assembly.form.form import Form, FormExtraParams
 from skfem.helpers import dot, mul
 
 from .._typing import Array
 from ..arguments import finite_array
-from ..elements import ElementBeam
+from ..elements import ElementBeam, ElementLineDeformable
 from ..elements.mesh import ON_LINE, lines_of
 from ..elements.properties import Points
 from ..elements.proximity import near_lines
@@ -51,10 +51,8 @@ class Location:
         reach = np.full(mesh.nelements, ON_LINE * np.abs(lines.length).max())
         near = near_lines(self.x[None], lines, reach)
         near = near.where(np.isin(near.line, elements_of(basis)))
-        if isinstance(self.on, str) and self.on not in (mesh.subdomains or {}):
-            raise unknown("subdomain", self.on, mesh.subdomains or {})
         if self.on is not None:
-            near = near.where(np.isin(near.line, mesh.normalize_elements(self.on)))
+            near = near.where(np.isin(near.line, _in_subdomain(mesh, self.on)))
         where = f"the point ({', '.join(f'{value:g}' for value in self.x)})"
         if not len(near.line):
             raise InputError(f"{where} lies on no line of the {self.on or 'basis'}")
@@ -80,6 +78,8 @@ class BeamForm(Form):
     levers
         (..., 3, 3) Σ F aᵀ for the forces F of a load that act at an arm a from the axis. For a
         spring, (..., 3, 3, dof) the same per unit of each motion.
+    on
+        The subdomain along which it acts, if not all of them.
     """
 
     def __init__(
@@ -88,12 +88,13 @@ class BeamForm(Form):
         section: Section | None = None,
         location: Location | None = None,
         levers: Coefficient | None = None,
+        on: Any = None,
     ) -> None:
         if not isinstance(section, Section | None):
             raise InputError(f"a form's first argument is a Section, or left out; not {section!r}")
         super().__init__(self.integrand)
         self._coefficient, self._levers = coefficient, levers
-        self._section, self.location = section, location
+        self._section, self.location, self.on = section, location, on
 
     def integrand(self, *arguments: Any) -> Array:
         """That of scikit-fem, in which `w.coefficient` has the points last."""
@@ -116,6 +117,12 @@ class BeamForm(Form):
         if len(elements) > 1:  # at a node, where each line has a section and axes of its own
             self._check_same(basis_at(basis, elements, within, np.ones_like(within)))
         return basis_at(basis, elements[:1], within[:1], np.ones((1, 1)))
+
+    def acts_on(self, basis: CellBasis) -> Array:
+        """(element,) whether it acts along each of a basis."""
+        return np.isin(
+            elements_of(basis), _in_subdomain(basis.mesh, True if self.on is None else self.on)
+        )
 
     def _check_same(self, basis: CellBasis) -> None:
         """Refuse a form that depends on which of the lines at a node it is put on."""
@@ -185,10 +192,11 @@ class Work(BeamForm, LinearForm):
 
     def integrand(self, v: DiscreteField, w: FormExtraParams) -> Array:
         """Q · v."""
-        return dot(w.coefficient, v)
+        return dot(w.coefficient, v) * w.get("acts", 1)
 
     def _assemble(self, ubasis: CellBasis, **given: Any) -> tuple[object, ...]:
         basis = self.where_it_acts(ubasis)
+        given["acts"] = self.acts_on(basis)[:, None] * np.ones_like(basis.dx)
         return super()._assemble(basis, **parameters(self, points_of(basis)), **given)
 
 
@@ -201,11 +209,19 @@ def parameters(form: Form, points: Points) -> dict[str, Array]:
 
 def check_basis(basis: object) -> None:
     """Refuse what is no `Basis` of a beam element."""
+    if isinstance(getattr(basis, "elem", None), ElementLineDeformable):
+        raise InputError("this form is a beam's; a solid has those of `forms.deformable`")
     if not isinstance(basis, CellBasis) or not isinstance(basis.elem, ElementBeam):
         raise InputError(
             "a beam form needs a Basis of a beam element, on its cells; at a node, use point_load, "
             "point_mass or point_spring"
         )
+
+
+def _in_subdomain(mesh: Mesh, subdomain: Any) -> Array:
+    if isinstance(subdomain, str) and subdomain not in (mesh.subdomains or {}):
+        raise unknown("subdomain", subdomain, mesh.subdomains or {})
+    return mesh.normalize_elements(subdomain)
 
 
 def elements_of(basis: CellBasis) -> Array:

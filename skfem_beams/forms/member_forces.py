@@ -221,8 +221,9 @@ class MemberForces:
                 levers = np.matvec(levers, solution[..., None, MOTION])
         levers = factor * (np.zeros_like(self._levers[:1, :1]) if levers is None else levers)
         if basis is self._basis:
-            self._line += factor * work
-            self._levers += levers
+            acts = form.acts_on(basis)[:, None, None] if is_ours else np.ones((1, 1, 1))
+            self._line += factor * work * acts
+            self._levers += levers * acts[..., None]
         else:
             self._at_points.append(_PointAction(basis, factor * work[0, 0, MOTION], levers[0, 0]))
 

@@ -46,6 +46,8 @@ def _form(kind: type[Form], given: object) -> GivenForm:
         raise InputError(f"must be a skfem.{kind.__name__}, not {repr(form)[:60]}")
     if getattr(form, "location", None) is not None:
         raise InputError("at a point, use the model's own loads, supports and masses")
+    if getattr(form, "on", None) is not None:
+        raise InputError("in a model, `member` says where a form acts; leave out its `on`")
     return GivenForm(form)
 
 

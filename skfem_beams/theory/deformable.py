@@ -15,6 +15,7 @@ from scipy import linalg
 from .._typing import Array
 from ..fields import BEAM, RIGID, WARP
 from ..numerics import definite_inverse, skew
+from ..sections import Stresses
 from ..sections.anisotropic.deformation_modes import SectionModes
 from ..sections.anisotropic.solid_section import AXIAL, IN_PLANE
 from ..sections.anisotropic.strains import Body
@@ -26,6 +27,7 @@ FREE = 4
 """The number of free strains."""
 _COMPONENT = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])  # of xx, xy, xz, yy, yz, zz in a tensor
 _MEMBRANE = 3  # between the (wave number × size)⁴ of a local buckle, 100, and a distortion's 0.05
+_STRESS_TOLERANCE = 1e-3  # of the most stressed section, in the energy norm
 _CHUNK = 400  # points of the section, whose gradients stay in the cache
 
 
@@ -45,6 +47,15 @@ class SolidFields(NamedTuple):
     def of_strains(self) -> UnitStresses:
         """As a beam's section gives them, with the generalised strains in place of its loads."""
         return UnitStresses(self.points, np.zeros(len(self.points)), self.stress, self.plies)
+
+
+class SolidStress(NamedTuple):
+    """The second-order energy along some elements, as a few states of the section's stress."""
+
+    amounts: Array
+    """(element, point, state)."""
+    hessians: Array
+    """(state, 2 × field, 2 × field)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +107,17 @@ class SolidEnergy:
         """The fields all over the section, and triangles (triangle, 3) on their points."""
         return nodal_samples(self.modes.solid.space.cells.triangles, self._evaluate)
 
-    def fields_at(self, points: Array) -> SolidFields:
-        """At points (point, 2) of the drawing. One that is outside is an error."""
-        triangles, reference, inside = self.modes.solid.space.cells.triangles.locate(points)
-        if not inside.all():
-            raise outside(points[~inside])
-        return self._evaluate(triangles, reference)._replace(points=points)
+    def stresses(self, strain: Array, points: Array | None = None) -> Stresses:
+        """Of a generalised `strain` (e,): all over the section, or at `points` of its drawing."""
+        if points is None:
+            fields, triangles = self.samples
+        else:
+            cells, reference, inside = self.modes.solid.space.cells.triangles.locate(points)
+            if not inside.all():
+                raise outside(points[~inside])
+            fields, triangles = self._evaluate(cells, reference)._replace(points=points), None
+        shape = self.modes.solid.section.shape("stresses")
+        return shape.stresses(fields.of_strains, strain, triangles)
 
     def _evaluate(self, triangles: Array, reference: Array) -> SolidFields:
         solid = self.modes.solid
@@ -156,6 +172,21 @@ class SolidEnergy:
                 found += here.reshape(-1, len(used)).T @ forces
             hessians[:, used[:, None], used] += found
         return hessians
+
+    def stress(self, strains: Array) -> SolidStress:
+        """Of generalised `strains` (element, point, e). Few states make up all those sections."""
+        flat = strains.reshape(-1, strains.shape[-1])
+        scale = np.sqrt(np.diag(self.stiffness))
+        scale = np.where(scale > 0, scale, 1)
+        squares, vectors = np.linalg.eigh(self.stiffness / np.outer(scale, scale))
+        # Over this root of the stiffness, the energy of a stress is its plain square.
+        in_energy = (flat * scale) @ (vectors * np.sqrt(squares.clip(0)))
+        amounts, sizes, _ = np.linalg.svd(in_energy, full_matrices=False)
+        largest = np.linalg.norm(in_energy, axis=1).max()
+        kept = np.abs(amounts).max(axis=0) * sizes > _STRESS_TOLERANCE * largest
+        kept[0] = True
+        hessians = self.initial_stress(amounts[:, kept].T @ flat)
+        return SolidStress(amounts[:, kept].reshape(*strains.shape[:2], -1), hessians)
 
     def mean_strain(self, strains: Array) -> Array:
         """(...) the stretch that has the same energy as generalised `strains` (..., e)."""

@@ -46,10 +46,21 @@ def test_laminated_tube(analyses):
     close([tip.uz, tip.rx], [-1.01 * 18.6e-3, 0.0190], 5e-3)
 
 
+def test_purlin(tmp_path):
+    assert main(["example", "purlin", "--out", str(tmp_path)]) == 0
+    model = sb.Model.from_file(tmp_path / "purlin.toml")
+    strut, snow, uplift = (sb.buckling(model, case) for case in ("strut", "snow", "uplift"))
+    assert [snow.kinds, uplift.kinds] == [["distortional + local"], ["local"]]
+    rigid = sb.buckling(model.replaced(options={"theory": "shear"}), "strut", check_local=False)
+    close(strut.factors, rigid.factors, 3e-2)
+    close(sb.static(model, "snow").at("purlin", 2).My, -2e3, 1e-6)
+    assert not model.warnings
+
+
 def test_the_list_has_the_starters_tested_here(capsys):
     assert main(["example"]) == 0
     names = [line.split()[0] for line in capsys.readouterr().out.splitlines()]
-    assert names == ["beam", "crane-runway", "laminated-tube", "portal-frame"]
+    assert names == ["beam", "crane-runway", "laminated-tube", "portal-frame", "purlin"]
 
 
 def test_a_file_is_never_overwritten(tmp_path, monkeypatch, capsys):

@@ -288,3 +288,14 @@ def test_the_whole_torque_passes_a_load_inside_an_element():
     loads = [forms.point_load(0.4, moment=(3, 0, 0)), forms.point_load(1, moment=(5, 0, 0))]
     forces = MemberForces(basis, solved(basis, loads, basis.nodal_dofs[:, 0]), loads)
     close(forces.at([0.2, 0.7]).T, [8, 5], 1e-9)
+
+
+def test_a_line_load_on_one_subdomain():
+    mesh = MeshLine(np.linspace(0, 4, 5)).with_subdomains({"outer": lambda x: x[0] > 2})
+    basis = Basis(mesh, ElementLineThinWalled(BAR, theory="euler"))
+    load = forms.line_load(force=(0, 0, -3), on="outer")
+    K, root = forms.stiffness().assemble(basis), basis.nodal_dofs[:, 0]
+    forces = MemberForces(basis, solve(*condense(K, load.assemble(basis), D=root)), load)
+    close(forces.at([0.5, 2.5]).My, [3 * 2 * 2.5, 3 * 1.5**2 / 2], 1e-9)
+    with pytest.raises(sb.InputError, match="did you mean 'outer'"):
+        forms.line_load(force=(0, 0, -3), on="outre").assemble(basis)

@@ -55,19 +55,13 @@ class SolidMember:
 
     def stresses(self, xi: float, before: bool = False, at: ArrayLike | None = None) -> Stresses:
         """In one section: all over it, or `at` points of its drawing."""
-        if at is None:
-            fields, triangles = self.energy.samples
-        else:
-            points = finite_array("at", np.atleast_2d(at), (None, 2))
-            fields, triangles = self.energy.fields_at(points), None
-        shape = self.energy.modes.solid.section.shape("stresses")
-        return shape.stresses(fields.of_strains, self.strains(np.array([xi]), before)[0], triangles)
+        points = None if at is None else finite_array("at", np.atleast_2d(at), (None, 2))
+        return self.energy.stresses(self.strains(np.array([xi]), before)[0], points)
 
     @property
     def _elements(self) -> SolidElements:
-        solid = self.system.group_of(self.system.mesh.element(np.array(self.member), np.zeros(())))[
-            0
-        ].solid
+        first = self.system.mesh.element(np.array(self.member), np.zeros(()))
+        solid = self.system.group_of(first)[0].solid
         assert solid is not None
         return solid
 

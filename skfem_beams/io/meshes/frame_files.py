@@ -37,6 +37,8 @@ def to_meshio(
 def save(grid: meshio.Mesh, path: Path, options: Mapping[str, Any]) -> None:
     """Many formats drop a cell's data in silence, so the file is read back before it is kept."""
     wanted = {name for name in grid.cell_data if name.startswith((_UP, _RISE, _NAMED))}
+    if path.suffix.lower() not in meshio.extension_to_filetypes:
+        raise InputError(f"{path}: meshio knows no such kind of file; use .vtu, or save_npz")
     gmsh = {"file_format": "gmsh22"} if path.suffix == ".msh" else {}
 
     def write(draft: Path) -> None:
@@ -48,15 +50,22 @@ def save(grid: meshio.Mesh, path: Path, options: Mapping[str, Any]) -> None:
         if kept is None or "line" not in kept.cells_dict or not wanted <= kept.cell_data.keys():
             raise InputError(
                 f"{path}: this format would lose the lines, their arcs, `up` or their names; "
-                "use .vtu"
+                "use .vtu" + ", or names without spaces" * any(" " in name for name in wanted)
             )
 
-    write_atomically(path, write)
+    try:
+        write_atomically(path, write)
+    except ImportError as error:
+        raise InputError(
+            f"{path}: this format needs the package {error.name}; or use .vtu"
+        ) from None
 
 
 def load(path: Path, out: list[Any]) -> MeshFrame:
     """The names in `out` are replaced by those attributes of the `meshio.Mesh`."""
     with located(path):
+        if path.suffix == ".npz":
+            raise InputError("this is NumPy's format; read it with load_npz")
         grid = read_mesh(path).mesh
         out[:] = [getattr(grid, name) for name in out]
         return _from_meshio(grid)
