@@ -219,10 +219,15 @@ class SolidElements:
         weights = self.segments.weights[segment, :, None] * amounts
         along = np.einsum("napk,nbpl,nps->nklsab", functions, functions, weights, optimize=True)
         largest = np.abs(along).max(axis=(1, 2), keepdims=True)
-        along[np.abs(along) < 1e-13 * largest] = 0  # so that the matrices are sparse
+        along[np.abs(along) < 1e-13 * largest] = 0  # so that a user's matrices are sparse
         across = hessians.reshape(-1, 2, count, 2, count).transpose(0, 1, 3, 2, 4)
-        blocks = along.reshape(len(segment) * terms**2, -1) @ across.reshape(-1, count**2)
-        blocks = blocks.reshape(-1, terms, terms, count, count).transpose(0, 1, 3, 2, 4)
+        across, blocks = (
+            across.reshape(-1, count**2),
+            np.empty((len(segment), terms, count, terms, count)),
+        )
+        for block, amounts in zip(blocks, along, strict=True):  # one at a time stays in the cache
+            products = amounts.reshape(terms**2, -1) @ across
+            block[...] = products.reshape(terms, terms, count, count).transpose(0, 2, 1, 3)
         return blocks.reshape(-1, terms * count, terms * count)
 
     def _in_natural_coordinates(self, blocks: Array, segment: Array, rigid: bool = True) -> Array:

@@ -19,6 +19,8 @@ class Stack(NamedTuple):
     """(distinct, row, row), each symmetric."""
     which: Array
     """(block,) in `blocks`."""
+    factor: complex = 1.0
+    """On all of them. Fresh memory is slow, so a product copies nothing."""
 
     @property
     def rows(self) -> slice:
@@ -28,11 +30,11 @@ class Stack(NamedTuple):
     def plus(self, other: "Stack") -> "Stack":
         """The sum with one on the same rows."""
         pairs, index = np.unique([self.which, other.which], axis=1, return_inverse=True)
-        blocks = np.empty(
-            (pairs.shape[1], *self.blocks.shape[1:]), np.result_type(self.blocks, other.blocks)
-        )
+        kind = np.result_type(self.blocks, other.blocks, self.factor, other.factor)
+        blocks = np.empty((pairs.shape[1], *self.blocks.shape[1:]), kind)
         for block, own, theirs in zip(blocks, *pairs, strict=True):
-            np.add(self.blocks[own], other.blocks[theirs], out=block)
+            np.multiply(other.factor, other.blocks[theirs], out=block)
+            block += self.blocks[own] if self.factor == 1 else self.factor * self.blocks[own]
         return Stack(self.first, blocks, index.ravel())
 
 
@@ -56,14 +58,15 @@ class BlockMatrix:
         """(row,)."""
         found = self.rest.diagonal()
         for stack in self.stacks:
-            found[stack.rows] += np.diagonal(stack.blocks, axis1=1, axis2=2)[stack.which].ravel()
+            of_blocks = np.diagonal(stack.blocks, axis1=1, axis2=2)[stack.which]
+            found[stack.rows] += stack.factor * of_blocks.ravel()
         return found
 
     def tocsr(self) -> Sparse:
         """In compressed rows."""
         found = self.rest
         for stack in self.stacks:
-            dense = block_diagonal(stack.blocks[stack.which])
+            dense = block_diagonal(stack.factor * stack.blocks[stack.which])
             starts = np.pad(dense.indptr, (stack.first, self.shape[0] - stack.rows.stop), "edge")
             found = found + sparse.csr_array(
                 (dense.data, dense.indices + stack.first, starts), self.shape
@@ -79,14 +82,14 @@ class BlockMatrix:
             products = np.empty(given.shape, found.dtype)
             for product, number, vectors in zip(products, stack.which, given, strict=True):
                 np.matmul(stack.blocks[number], vectors, out=product)
-            found[stack.rows] += products.reshape(found[stack.rows].shape)
+            found[stack.rows] += stack.factor * products.reshape(found[stack.rows].shape)
         return found
 
     def __rmatmul__(self, other: Any) -> Any:
         return (self @ other.T).T
 
     def __mul__(self, factor: complex) -> "BlockMatrix":
-        stacks = [stack._replace(blocks=factor * stack.blocks) for stack in self.stacks]
+        stacks = [stack._replace(factor=factor * stack.factor) for stack in self.stacks]
         return BlockMatrix(stacks, factor * self.rest)
 
     def __add__(self, other: Any) -> Any:

@@ -108,8 +108,9 @@ class _Condensation:
         for stack, bound in zip(matrix.stacks, solver.bounds, strict=True):
             size = stack.blocks.shape[-1]
             starts = np.arange(stack.first, stack.rows.stop, size)
-            left = stack.blocks[:, :bound, :bound].copy()
-            for number, block in enumerate(stack.blocks):  # each is a large call of LAPACK
+            left = stack.factor * stack.blocks[:, :bound, :bound]
+            for number, unscaled in enumerate(stack.blocks):  # each is a large call of LAPACK
+                block = unscaled if stack.factor == 1 else stack.factor * unscaled
                 own = starts[stack.which == number].tolist()
                 if factors := _eliminated(block, bound, solver.shift):
                     left[number] -= factors[1].T @ factors[1]

@@ -27,7 +27,6 @@ FREE = 4
 """The number of free strains."""
 _COMPONENT = np.array([[0, 1, 2], [1, 3, 4], [2, 4, 5]])  # of xx, xy, xz, yy, yz, zz in a tensor
 _MEMBRANE = 3  # between the (wave number × size)⁴ of a local buckle, 100, and a distortion's 0.05
-_STRESS_TOLERANCE = 1e-3  # of the most stressed section, in the energy norm
 _CHUNK = 400  # points of the section, whose gradients stay in the cache
 
 
@@ -183,7 +182,7 @@ class SolidEnergy:
         in_energy = (flat * scale) @ (vectors * np.sqrt(squares.clip(0)))
         amounts, sizes, _ = np.linalg.svd(in_energy, full_matrices=False)
         largest = np.linalg.norm(in_energy, axis=1).max()
-        kept = np.abs(amounts).max(axis=0) * sizes > _STRESS_TOLERANCE * largest
+        kept = np.abs(amounts).max(axis=0) * sizes > self.modes.tolerance**2 / 2 * largest
         kept[0] = True
         hessians = self.initial_stress(amounts[:, kept].T @ flat)
         return SolidStress(amounts[:, kept].reshape(*strains.shape[:2], -1), hessians)

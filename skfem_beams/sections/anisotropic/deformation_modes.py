@@ -44,6 +44,8 @@ class SectionModes:
 
     There are none unless the modulus varies over the section.
     """
+    tolerance: float
+    """How closely they hold the solutions that they were made of, in the energy norm."""
 
     @property
     def count(self) -> int:
@@ -108,7 +110,7 @@ def section_modes(
     axial, in_plane = (span.modes() for span in spans)
     axial, unbalanced = _balanced_last(solid, axial)
     shapes = np.concatenate([known, axial, in_plane], axis=-1)
-    return SectionModes(solid, shapes, known.shape[-1], axial.shape[-1], unbalanced)
+    return SectionModes(solid, shapes, known.shape[-1], axial.shape[-1], unbalanced, tolerance)
 
 
 def mode_tolerance(fineness: int) -> float:
