@@ -10,7 +10,7 @@ from .forms.member_forces import MemberForces
 from .forms.ties import tie
 from .limits import LIMITS
 from .materials import Anisotropic, Layup, Material, Orthotropic, Ply, Profile, Strength
-from .sections import Section, laminated, shapes
+from .sections import Section, catalogue, laminated, shapes
 
 if TYPE_CHECKING:
     # By module, or a type checker may take a function for the module of the same name.
@@ -55,6 +55,7 @@ __all__ = [
     "Section",
     "Strength",
     "buckling",
+    "catalogue",
     "check",
     "compare",
     "contributions",

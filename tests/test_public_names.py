@@ -11,8 +11,9 @@ PUBLIC = {
         LIMITS AnalysisError Anisotropic BeamError ConvergenceError ElementLineThinWalled
         InputError Layup Material MechanismError MemberForces MeshFrame Model Orthotropic Ply
         Profile Section
-        Strength buckling check compare contributions derivatives envelope flexibility force_method
-        fork_buckling fork_frequencies forms harmonic indeterminacy influence laminated modal
+        Strength buckling catalogue check compare contributions derivatives envelope flexibility
+        force_method fork_buckling fork_frequencies forms harmonic indeterminacy influence
+        laminated modal
         nonlinear ritz run shapes signature static sweep tie transient
     """,
     "skfem_beams.analysis": """
@@ -38,8 +39,9 @@ PUBLIC = {
     """,
     "skfem_beams.model": "Model",
     "skfem_beams.sections": """
-        RESULTANTS UNKNOWNS Law Point Section SectionMatrices Stresses laminated shapes
+        RESULTANTS UNKNOWNS Law Point Section SectionMatrices Stresses catalogue laminated shapes
     """,
+    "skfem_beams.sections.catalogue": "Entry entries entry section",
     "skfem_beams.sections.laminated": "airfoil box channel i midline tube",
     "skfem_beams.sections.shapes": """
         angle box channel circle ellipse hat i lipped_channel lipped_zed mono_i rectangle tee

@@ -30,7 +30,7 @@ def print_check(found: Check) -> None:
     """The model's size and load sums, and how many warnings it has."""
     _head(found.model)
     for summary in summaries(found):
-        _table(summary)
+        print_table(summary)
     count = len(found.doubts)
     _print(Text(f"no fault, and {count or 'no'} warning{'s' * (count > 1)}", "bold"))
 
@@ -48,7 +48,7 @@ def print_rows(columns: Sequence[str], rows: Sequence[Mapping[str, Any]]) -> Non
             return float(f"{value:.3g}")
         return "" if value is None else value if isinstance(value, int) else str(value)
 
-    _table(Summary(columns, [[shown(row.get(name)) for name in columns] for row in rows]))
+    print_table(Summary(columns, [[shown(row.get(name)) for name in columns] for row in rows]))
 
 
 def _head(model: Model) -> None:
@@ -61,10 +61,11 @@ def _head(model: Model) -> None:
 def _titled(title: str, remark: str, subject: object) -> None:
     _print(Text.assemble((_cell(title).plain, "bold"), (f"  ({remark})" if remark else "", "dim")))
     for summary in summaries(subject):
-        _table(summary)
+        print_table(summary)
 
 
-def _table(summary: Summary) -> None:
+def print_table(summary: Summary) -> None:
+    """Its rows under its header, and then its remark."""
     header, rows, remark = summary
     table = Table(
         box=box.SIMPLE_HEAD, show_header=bool(header), show_edge=False, collapse_padding=True

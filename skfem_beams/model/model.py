@@ -152,10 +152,10 @@ class Model:
         Returns
         -------
         Model
-            Its sections are not solved again, unless they or their materials are replaced.
+            Its sections are not solved again, unless they, their materials or the units change.
         """
         options = self._tables.options.stated() | dict(tables.pop("options", {}))
-        reused = not tables.keys() & set(_DEFINITIONS)
+        reused = not tables.keys() & {*_DEFINITIONS, "units"}  # the catalogue draws in the unit
         solved = {"sections": dict(self.sections)} if reused else {}
         changed: dict[str, Any] = self._tables.stated() | solved | tables | {"options": options}
         model = Model(self._folder, **changed)

@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable
 from functools import cache
-from typing import Annotated, NotRequired, TypeAlias, TypedDict
+from typing import Annotated, Any, NotRequired, TypeAlias, TypedDict
 
 from ..sections import laminated, shapes
 from ..sections.anisotropic.model import CELLS
@@ -19,10 +19,11 @@ from .types import (
     Plain,
     Positive,
     SecondMoment,
+    SectionName,
     SixthMoment,
     Triple,
 )
-from .value_types import Either, Key, Keys, Number, Row, Word, keys_of, value_type
+from .value_types import Either, Key, Keys, Later, Number, Row, Word, keys_of, value_type
 
 Outline: TypeAlias = list[tuple[Length, Length] | tuple[Length, Length, Plain]]
 LAMINATED = tuple(name for name in laminated.__all__ if name != "midline")
@@ -49,6 +50,15 @@ class Shape(Solving):
 
     shape: str
     """Its name."""
+    material: MaterialName
+    """What it is made of."""
+
+
+class CatalogueSection(Solving):
+    """A rolled or hollow steel section, in the model's unit of length, or else in metres."""
+
+    catalogue: str
+    """Its name, such as "IPE 300" or "W14x90". `skfem-beams catalogue` lists them."""
     material: MaterialName
     """What it is made of."""
 
@@ -136,6 +146,32 @@ class Regions(Solving):
     """That of the regions that name none."""
 
 
+@cache
+def _section_of_part() -> Either:
+    plain = map(shape_keys, shapes.__all__)
+    return Either((value_type(SectionName), keys_of(CatalogueSection), *plain))
+
+
+class Part(TypedDict):
+    """One piece of a built-up section. It is mirrored, then turned, and then moved."""
+
+    section: Annotated[Any, Later(_section_of_part)]
+    """The name of a drawn section, or a table with `catalogue` or with the `shape` of a solid."""
+    mirror: NotRequired[Annotated[str, Word(("y", "z"))]]
+    """The coordinate whose sign is reversed."""
+    turn: NotRequired[Degrees]
+    """About the origin of its drawing, from y towards z."""
+    move: NotRequired[tuple[Length, Length]]
+    """Where that origin comes to lie, as (y, z)."""
+
+
+class BuiltUp(Solving):
+    """Sections joined into one."""
+
+    parts: list[Part]
+    """Each keeps its materials. They may touch, but not overlap."""
+
+
 class SectionFile(Solving):
     """A DXF drawing, a mesh, an airfoil's coordinates or a VABS input."""
 
@@ -202,6 +238,8 @@ class Constants(TypedDict):
 
 
 SOURCES = {
+    "catalogue": keys_of(CatalogueSection),
+    "parts": keys_of(BuiltUp),
     "points": keys_of(Midline),
     "regions": keys_of(Regions),
     "file": keys_of(SectionFile),

@@ -1,7 +1,7 @@
 """Cross-sections: shapes, midlines, meshing, the warping problem and stresses."""
 
 from ..fields import RESULTANTS, UNKNOWNS
-from . import laminated, shapes
+from . import catalogue, laminated, shapes
 from .matrices import SectionMatrices
 from .section import Point, Section
 from .stresses import Stresses
@@ -14,6 +14,7 @@ __all__ = [
     "Section",
     "SectionMatrices",
     "Stresses",
+    "catalogue",
     "laminated",
     "shapes",
 ]

@@ -14,16 +14,17 @@ from .. import _lazy
 from .._typing import Array, FilePath
 from ..arguments import finite, finite_array
 from ..doubts import Doubt, reported, texts
-from ..errors import InputError
+from ..errors import InputError, located
 from ..fields import BEAM, RESULTANTS, TSV, TW, B
 from ..materials import Material, Ply
 from ..materials.plies import AnyMaterial
 from ..numerics import inverse_on
-from ..words import unknown
+from ..words import check_keys, unknown
 from .anisotropic.model import Composite
 from .base import Geometric, SectionModel, UnitStresses
 from .constants import Constants, beam_constants, outline_constants
 from .file_context import FileContext
+from .geometry.overlaps import check_no_overlap
 from .geometry.regions import Region, regions_of
 from .given import GivenConstants, Timoshenko
 from .isotropic.midline import Midline
@@ -55,9 +56,10 @@ class MissingConstant(InputError, AttributeError):
 class Section:
     """An immutable cross-section that works out what is asked of it, once.
 
-    Make one with `shapes`, `laminated` or a `from_` method. Its constants are attributes, such as
-    `EA`, `J` and `shear_centre`; `constants` holds them all. Names without a modulus, such as `J`,
-    exist only for one isotropic material. Coordinates are the drawing's (y, z), with z up.
+    Make one with `shapes`, `catalogue`, `laminated` or a `from_` method. Its constants are
+    attributes, such as `EA`, `J` and `shear_centre`; `constants` holds them all. Names without a
+    modulus, such as `J`, exist only for one isotropic material. Coordinates are the drawing's
+    (y, z), with z up.
 
     Examples
     --------
@@ -154,6 +156,55 @@ class Section:
         for number, entry in enumerate(regions):
             drawn += Region.read(number, entry, material)
         return cls(Drawn.checked(drawn, rtol, mesh_size))
+
+    @classmethod
+    def from_parts(
+        cls,
+        parts: "Sequence[Section | Mapping[str, Any]]",
+        *,
+        rtol: float | None = None,
+        mesh_size: float | None = None,
+    ) -> "Section":
+        """A built-up section, such as a beam with a cap channel.
+
+        Parameters
+        ----------
+        parts
+            Drawn sections, or mappings with a "section" and any of "mirror" ("y" or "z", whose
+            sign is reversed), "turn" (degrees from y towards z) and "move" (y, z). These act in
+            that order, about the origin of the part's drawing.
+        rtol, mesh_size
+            As for `from_geometry`. Those of the parts play no role.
+
+        Returns
+        -------
+        Section
+            Each part keeps its materials. Parts that touch are one body, and separate ones get a
+            warning.
+
+        Raises
+        ------
+        InputError
+            If parts overlap, or one is curved or is not a drawing.
+
+        Examples
+        --------
+        >>> from skfem_beams import Material, Section, shapes
+        >>> plate = shapes.rectangle(h=4, b=1, material=Material(E=1, nu=0.3))
+        >>> tee = Section.from_parts([plate, {"section": plate, "turn": 90, "move": (0, 2.5)}])
+        >>> round(float(tee.centroid[1]), 6)
+        1.25
+        """
+        if not isinstance(parts, list | tuple) or not parts:
+            raise InputError("parts must be a list of at least one section")
+        drawings = []
+        for number, part in enumerate(parts):
+            with located(f"parts[{number}]"):
+                drawings.append(_placed_part(part)._drawing())
+        check_no_overlap([drawing.regions for drawing in drawings])
+        regions = (region for drawing in drawings for region in drawing.regions)
+        notes = tuple(note for drawing in drawings for note in drawing.notes)
+        return cls(replace(Drawn.checked(regions, rtol, mesh_size), notes=notes))
 
     @classmethod
     def from_mesh(
@@ -768,6 +819,20 @@ class Section:
         if self.shape("a drawing").curve is not STRAIGHT:
             raise InputError("join or cut the drawings first, and then give the curvature")
         return source
+
+
+def _placed_part(part: Section | Mapping[str, Any]) -> Section:
+    """One entry of `Section.from_parts`, where it lies in the whole."""
+    keys: Mapping[str, Any] = part if isinstance(part, Mapping) else {"section": part}
+    check_keys(keys, ("section", "mirror", "turn", "move"), ["section"])
+    if not isinstance(section := keys["section"], Section):
+        raise InputError(f"a part needs a Section, not {repr(section)[:60]}")
+    section.shape("joining it to others")
+    if "mirror" in keys:
+        with located("mirror"):
+            section = section.mirrored(keys["mirror"])
+    turn, move = finite("turn", keys.get("turn", 0)), keys.get("move", (0, 0))
+    return section.turned(turn).moved(*finite_array("move", move, (2,)))
 
 
 def _has_plies(source: SectionModel) -> bool:

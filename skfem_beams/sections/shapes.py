@@ -36,7 +36,7 @@ __all__ = [
 ]
 
 _Corners = list[tuple[float, float, float]]
-"""(y, z, radius) in order around an outline. Only a right angle may have a radius."""
+"""(y, z, radius) in order around an outline."""
 
 
 class Options(TypedDict, total=False):
@@ -124,7 +124,7 @@ def mono_i(
     _check_fits("tw", tw, "the flanges' width", min(b_top, b_bottom))
     bottom = [(b_bottom / 2, 0, 0), (b_bottom / 2, tf_bottom, 0), (tw / 2, tf_bottom, r)]
     top = [(tw / 2, h - tf_top, r), (b_top / 2, h - tf_top, 0), (b_top / 2, h, 0)]
-    return _section(_symmetric([*bottom, *top]), options)
+    return solid_within(_symmetric([*bottom, *top]), options)
 
 
 def tee(
@@ -154,7 +154,7 @@ def tee(
     """
     _check_walls(h, b, tw, tf, r, flanges=1)
     half = [(tw / 2, 0, 0), (tw / 2, h - tf, r), (b / 2, h - tf, 0), (b / 2, h, 0)]
-    return _section(_symmetric(half), options)
+    return solid_within(_symmetric(half), options)
 
 
 def channel(
@@ -184,7 +184,7 @@ def channel(
     """
     _check_walls(h, b, tw, tf, r, flanges=2)
     inside = [(b, tf, 0), (tw, tf, r), (tw, h - tf, r), (b, h - tf, 0)]
-    return _section([(0, 0, 0), (b, 0, 0), *inside, (b, h, 0), (0, h, 0)], options)
+    return solid_within([(0, 0, 0), (b, 0, 0), *inside, (b, h, 0), (0, h, 0)], options)
 
 
 def zed(
@@ -215,7 +215,7 @@ def zed(
     _check_walls(h, b, tw, tf, r, flanges=2)
     tip = b - tw / 2
     top = [(tw / 2, h / 2 - tf, r), (tip, h / 2 - tf, 0), (tip, h / 2, 0), (-tw / 2, h / 2, 0)]
-    return _section([*top, *((-y, -z, radius) for y, z, radius in top)], options)
+    return solid_within([*top, *((-y, -z, radius) for y, z, radius in top)], options)
 
 
 def angle(
@@ -244,7 +244,9 @@ def angle(
         With its origin in the middle of its bounding box.
     """
     _check_walls(h, b, tw, tf, r, flanges=1)
-    return _section([(0, 0, 0), (b, 0, 0), (b, tf, 0), (tw, tf, r), (tw, h, 0), (0, h, 0)], options)
+    return solid_within(
+        [(0, 0, 0), (b, 0, 0), (b, tf, 0), (tw, tf, r), (tw, h, 0), (0, h, 0)], options
+    )
 
 
 def rectangle(h: float, b: float, **options: Unpack[Options]) -> Section:
@@ -272,7 +274,7 @@ def rectangle(h: float, b: float, **options: Unpack[Options]) -> Section:
     4.5
     """
     _check_sizes(0, h=h, b=b)
-    return _section(_box(h, b, 0), options)
+    return solid_within(box_corners(h, b, 0), options)
 
 
 def box(h: float, b: float, t: float, r: float = 0, **options: Unpack[Options]) -> Section:
@@ -298,8 +300,8 @@ def box(h: float, b: float, t: float, r: float = 0, **options: Unpack[Options]) 
     """
     _check_sizes(r, h=h, b=b, t=t)
     _check_fits("2 t", 2 * t, "h and b", min(h, b))
-    hole = rounded(_box(h - 2 * t, b - 2 * t, max(r - t, 0)))
-    return _region(rounded(_box(h, b, r)), [hole], options)
+    hole = rounded(box_corners(h - 2 * t, b - 2 * t, max(r - t, 0)))
+    return solid_between(rounded(box_corners(h, b, r)), [hole], options)
 
 
 def circle(d: float, **options: Unpack[Options]) -> Section:
@@ -325,7 +327,7 @@ def circle(d: float, **options: Unpack[Options]) -> Section:
     1.57
     """
     _check_sizes(0, d=d)
-    return _region(_ellipse(d, d), [], options)
+    return solid_between(_ellipse(d, d), [], options)
 
 
 def ellipse(h: float, b: float, **options: Unpack[Options]) -> Section:
@@ -346,7 +348,7 @@ def ellipse(h: float, b: float, **options: Unpack[Options]) -> Section:
         With its origin in the middle of its bounding box.
     """
     _check_sizes(0, h=h, b=b)
-    return _region(_ellipse(h, b), [], options)
+    return solid_between(_ellipse(h, b), [], options)
 
 
 def tube(d: float, t: float, **options: Unpack[Options]) -> Section:
@@ -368,7 +370,7 @@ def tube(d: float, t: float, **options: Unpack[Options]) -> Section:
     """
     _check_sizes(0, d=d, t=t)
     _check_fits("2 t", 2 * t, "d", d)
-    return _region(_ellipse(d, d), [_ellipse(d - 2 * t, d - 2 * t)], options)
+    return solid_between(_ellipse(d, d), [_ellipse(d - 2 * t, d - 2 * t)], options)
 
 
 def lipped_channel(
@@ -499,7 +501,8 @@ def _symmetric(right: _Corners) -> _Corners:
     return [*right, *((-y, z, radius) for y, z, radius in reversed(right))]
 
 
-def _box(h: float, b: float, r: float) -> _Corners:
+def box_corners(h: float, b: float, r: float) -> _Corners:
+    """Those of a rectangle about the origin, each with the radius `r`."""
     return _symmetric([(b / 2, -h / 2, r), (b / 2, h / 2, r)])
 
 
@@ -523,17 +526,17 @@ def _folded(
         radii = np.abs(bend) * np.where(is_inner, r, r + t) * (r > 0)
         face = points + side * to_left_face
         corners += list(zip(face.real, face.imag, radii, strict=True))[::side]
-    return _section(corners, options)
+    return solid_within(corners, options)
 
 
-def _section(corners: _Corners, options: Options) -> Section:
+def solid_within(corners: _Corners, options: Options) -> Section:
     """The solid within some corners, moved so that its bounding box is centred on the origin."""
     outline = rounded(corners)
     middle = (outline.min(axis=0) + outline.max(axis=0)) / 2
-    return _region(outline - middle, [], options)
+    return solid_between(outline - middle, [], options)
 
 
-def _region(outline: Array, holes: list[Array], options: Options) -> Section:
+def solid_between(outline: Array, holes: list[Array], options: Options) -> Section:
     """The solid within an outline and outside some holes, each (point, 2), where they are drawn."""
     if "material" not in options:
         raise InputError("a shape needs a material")

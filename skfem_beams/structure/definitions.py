@@ -1,6 +1,7 @@
 """The `materials`, `layups` and `sections` tables, made into objects."""
 
 from collections.abc import Callable, Mapping
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -8,13 +9,14 @@ from ..arguments import finite_array
 from ..errors import Faults, InputError, located
 from ..materials import Anisotropic, Layup, Material, Orthotropic, Profile, Strength
 from ..schema import materials as material_keys
-from ..schema.sections import LAMINATED, SOURCES, any_section, shape_keys
+from ..schema.sections import LAMINATED, SOURCES, Part, any_section, shape_keys
 from ..schema.tables import Tables
 from ..schema.value_types import Keys, alternatives, keys_of
-from ..sections import Section, laminated, shapes
+from ..sections import Section, catalogue, laminated, shapes
+from ..sections.catalogue.designation import designation
 from ..sections.file_context import FileContext
 from ..sections.geometry.airfoil import names_file
-from ..words import check_keys, unknown
+from ..words import check_keys, meant, unknown
 
 T = TypeVar("T")
 _MATERIALS = (Material, Orthotropic, Anisotropic)
@@ -40,7 +42,10 @@ class Definitions:
         with Faults() as faults:
             self.materials = _each("materials", tables, faults, lambda _, table: _material(table))
             self.layups = _each("layups", tables, faults, self._new_layup)
-            self.sections = _each("sections", tables, faults, self._solved_section)
+            self.sections: dict[str, Any] = dict.fromkeys(tables.sections)
+            for name in _parts_first(tables.sections):
+                with faults.at(f"sections.{name}"):
+                    self.sections[name] = self._solved_section(tables.sections[name])
 
     def section(self, name: object) -> Section:
         """The section of this name; or the object itself, if it is one."""
@@ -67,7 +72,7 @@ class Definitions:
         plies = [_list("a ply", ply) for ply in _list("plies", table["plies"])]
         return Layup([[*map(self._material, ply[:1]), *ply[1:]] for ply in plies], name)
 
-    def _solved_section(self, name: str, table: object) -> Section:
+    def _solved_section(self, table: object) -> Section:
         section = self._new_section(table)
         section.law  # noqa: B018  (a fault in it belongs to this section)
         return section
@@ -88,6 +93,8 @@ class Definitions:
     def _shape(self, name: str, keys: dict[str, Any]) -> Section:
         layered = "layup" in keys or name == "airfoil"
         if name not in (known := LAMINATED if layered else shapes.__all__):
+            if designation(name).sizes:
+                raise InputError(f"unknown shape {name!r}; for a rolled section, give `catalogue`")
             raise unknown("laminated shape" if layered else "shape", name, known)
         shape = getattr(laminated if layered else shapes, name)
         table = shape_keys(name, layered=layered)
@@ -113,6 +120,12 @@ class Definitions:
 
     def _build(self, source: str, value: Any, material: Any, keys: dict[str, Any]) -> Section:
         match source:
+            case "catalogue":
+                unit = self.metres or "m"
+                return catalogue.section(value, unit, material=self._material(material), **keys)
+            case "parts":
+                parts = [self._part(*item) for item in enumerate(_list("parts", value))]
+                return Section.from_parts(parts, **keys)
             case "points":
                 return self._midline(value, _list("walls", keys.pop("walls")), material, keys)
             case "regions":
@@ -133,6 +146,20 @@ class Definitions:
             case "timoshenko_stiffness":
                 return Section.from_timoshenko(value, keys.get("timoshenko_mass"))
         return Section.from_constants(self._material(material), A=value, **keys)
+
+    def _part(self, number: int, part: object) -> Any:
+        """With its section as an object."""
+        if isinstance(part, Section):
+            return part
+        with located(f"parts[{number}]"):
+            check_keys(keys := _table(part), keys_of(Part).keys, ["section"])
+            if not isinstance(section := keys["section"], Mapping):
+                return {**keys, "section": self.section(section)}
+            if _source_of(section) not in ("catalogue", "shape") or "layup" in section:
+                raise InputError("define this section under [sections], and give its name here")
+            if usual := meant(section.get("shape"), shapes.__all__):
+                section = {**section, "shape": usual}
+            return {**keys, "section": self._new_section(section)}
 
     def _midline(
         self, points: Any, walls: list[Any], material: Any, meshing: dict[str, Any]
@@ -158,6 +185,25 @@ class Definitions:
         for wall, solid in zip(walls, found, strict=True):
             wall[2] = Layup([(solid, wall[2], 0)]) if solid else self._layup(wall[2])
         return laminated.midline(points, walls, **meshing)
+
+
+def _parts_first(sections: Mapping[str, Any]) -> list[str]:
+    """The names of the sections, with each after those that are its parts."""
+
+    def named_parts(table: object) -> list[str]:
+        parts = table.get("parts") if isinstance(table, Mapping) else None
+        listed = parts if isinstance(parts, list | tuple) else ()
+        names = (str(part.get("section")) for part in listed if isinstance(part, Mapping))
+        return [name for name in names if name in sections]
+
+    graph = {name: named_parts(table) for name, table in sections.items()}
+    try:
+        return list(TopologicalSorter(graph).static_order())
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        raise InputError(
+            f"sections.{cycle[0]}: a section cannot be a part of itself: {' → '.join(cycle)}"
+        ) from None
 
 
 def _source_of(keys: Mapping[str, object]) -> str:

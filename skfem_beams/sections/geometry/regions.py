@@ -129,22 +129,27 @@ def with_arcs(corners: Array, bulges: Array) -> Array:
 
 
 def rounded(corners: Sequence[tuple[float, float, float]]) -> Array:
-    """(point, 2) around corners (y, z, radius). Those with a radius must be right angles."""
+    """(point, 2) around corners (y, z, radius). An arc is tangent to both its sides."""
     points = np.array(corners, float)[:, :2]
     radii = np.array(corners, float)[:, 2]
     sides = np.roll(points, -1, 0) - points
     lengths = np.hypot(*sides.T)
-    if (radii + np.roll(radii, -1) > lengths * (1 + 1e-9)).any():
-        raise InputError("the corner radius does not fit between the walls; make r smaller")
     tangents = sides / lengths[:, None]
+    before = np.roll(tangents, 1, 0)
+    sines = before[:, 0] * tangents[:, 1] - before[:, 1] * tangents[:, 0]  # positive to the left
+    cosines = np.sum(before * tangents, axis=1)
+    setbacks = radii * np.abs(sines) / (1 + cosines)  # r tan(sweep / 2), from corner to arc
+    if (setbacks + np.roll(setbacks, -1) > lengths * (1 + 1e-9)).any():
+        raise InputError("the corner radius does not fit between the walls; make r smaller")
     outline = []
     for corner, (point, radius) in enumerate(zip(points, radii, strict=True)):
         incoming, outgoing = tangents[corner - 1], tangents[corner]
         if radius > 0:
-            start = point - radius * incoming
-            to_left = incoming[0] * outgoing[1] - incoming[1] * outgoing[0]  # 1 or −1
-            outline.append(arc(start + radius * outgoing, start, np.pi / 2 * to_left))
-        outline.append((point + radius * outgoing)[None])
+            start = point - setbacks[corner] * incoming
+            sweep = np.arctan2(sines[corner], cosines[corner])
+            inwards = np.sign(sweep) * np.array([-incoming[1], incoming[0]])
+            outline.append(arc(start + radius * inwards, start, sweep))
+        outline.append((point + setbacks[corner] * outgoing)[None])
     return np.concatenate(outline)
 
 
