@@ -98,6 +98,9 @@ class BlockMatrix:
         stacks = [own.plus(theirs) for own, theirs in zip(self.stacks, other.stacks, strict=True)]
         return BlockMatrix(stacks, self.rest + other.rest)
 
+    def __abs__(self) -> Sparse:
+        return abs(self.tocsr())
+
     def __neg__(self) -> "BlockMatrix":
         return self * -1
 
