@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     # By module, or a type checker may take a function for the module of the same name.
     from .analysis.checking import check
     from .analysis.dynamics.harmonic import harmonic
+    from .analysis.dynamics.spectrum import spectrum
     from .analysis.dynamics.transient import transient
     from .analysis.eigenvalues.buckling import buckling
     from .analysis.eigenvalues.closed_form import fork_buckling, fork_frequencies
@@ -77,6 +78,7 @@ __all__ = [
     "run",
     "shapes",
     "signature",
+    "spectrum",
     "static",
     "sweep",
     "tie",

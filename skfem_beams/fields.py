@@ -122,3 +122,5 @@ BEAM = FieldSet(
 UNKNOWNS, REACTIONS, RESULTANTS = BEAM.dofs, BEAM.reactions, BEAM.resultants
 MEMBER_FORCES = ("N", "Vy", "Vz", "T", "My", "Mz", "B", "Tw", "Tsv")
 """As results list them, with the total torque T."""
+RATES = ("vx", "vy", "vz", "ax", "ay", "az")
+"""The velocities and the accelerations that a forced vibration can record."""

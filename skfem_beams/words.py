@@ -3,7 +3,7 @@
 import difflib
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from .errors import InputError
 
@@ -163,3 +163,9 @@ def check_keys(given: Iterable[str], allowed: Iterable[str], needed: Iterable[st
     faults = faults or [f"the key {key!r} is missing" for key in needed if key not in given]
     if faults:
         raise InputError("\n".join(faults))
+
+
+def listed(names: Sequence[str], most: int = 4) -> str:
+    """The first few of some names, for a message."""
+    more = f" and {len(names) - most} more" * (len(names) > most)
+    return ", ".join(map(repr, names[:most])) + more

@@ -4,6 +4,7 @@ import inspect
 import re
 import runpy
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
@@ -103,6 +104,7 @@ def test_the_tutorial_quotes_what_its_model_gives(tmp_path):
 def test_every_key_of_a_result_is_in_the_manual(name):
     """In its row of the table, or on the page that the row sends the reader to."""
     result = inspect.signature(ANALYSES[name], eval_str=True).return_annotation
+    result, *_ = get_args(result) or [result]  # one with `each` may give several
     keys = [key for key in result.keys if key not in getattr(result.__base__, "keys", ())]
     text = (ROOT / "docs/results.md").read_text("utf-8")
     row = "".join(re.findall(rf"^\| \[?`{name}`.*", text, re.M))

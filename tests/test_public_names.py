@@ -14,7 +14,7 @@ PUBLIC = {
         Strength buckling catalogue
         check compare contributions derivatives envelope flexibility force_method
         fork_buckling fork_frequencies forms harmonic indeterminacy influence laminated modal
-        nonlinear ritz run shapes signature static sweep tie transient
+        nonlinear ritz run shapes signature spectrum static sweep tie transient
     """,
     "skfem_beams.analysis": """
         AssembledSystem
@@ -23,7 +23,7 @@ PUBLIC = {
         NonlinearResult Results RitzResult SignatureResult StaticResult TransientResult buckling
         check contributions derivatives envelope flexibility force_method fork_buckling
         fork_frequencies harmonic indeterminacy influence modal nonlinear ritz run signature
-        static transient
+        spectrum static transient Each SpectrumResult
     """,
     "skfem_beams.cli": "main",
     "skfem_beams.elements": """

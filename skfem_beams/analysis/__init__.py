@@ -3,6 +3,7 @@
 from .bridge import AssembledSystem
 from .checking import Check, check
 from .dynamics.harmonic import HarmonicResult, harmonic
+from .dynamics.spectrum import SpectrumResult, spectrum
 from .dynamics.transient import TransientResult, transient
 from .eigenvalues.buckling import BucklingResult, buckling
 from .eigenvalues.closed_form import fork_buckling, fork_frequencies
@@ -14,6 +15,7 @@ from .energy.force_method import FlexibilityResult, ForceMethodResult, flexibili
 from .energy.indeterminacy import IndeterminacyResult, indeterminacy
 from .energy.ritz import RitzResult, ritz
 from .large_rotations.nonlinear import NonlinearResult, nonlinear
+from .results.base import Each
 from .results.modes import Mode
 from .runner import Results, run
 from .statics.envelope import EnvelopeResult, envelope
@@ -26,6 +28,7 @@ __all__ = [
     "Check",
     "ContributionsResult",
     "DerivativesResult",
+    "Each",
     "EnvelopeResult",
     "FlexibilityResult",
     "ForceMethodResult",
@@ -38,6 +41,7 @@ __all__ = [
     "Results",
     "RitzResult",
     "SignatureResult",
+    "SpectrumResult",
     "StaticResult",
     "TransientResult",
     "buckling",
@@ -57,6 +61,7 @@ __all__ = [
     "ritz",
     "run",
     "signature",
+    "spectrum",
     "static",
     "transient",
 ]

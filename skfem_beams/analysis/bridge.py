@@ -22,6 +22,7 @@ from ..model import Model
 from ..schema.types import Case
 from .eigenvalues.modal import check_mass
 from .equilibrium import Equilibrium
+from .one_way import in_state
 from .preload import balanced
 from .refinement import Common, refine
 from .results.modes import Mode
@@ -230,11 +231,14 @@ def assembled(
 
     if divisions is None:
         try:
-            solution, common = refine(model, "static", solve, change_of_equilibrium, exact=True)
+            solution, common = refine(
+                model, "static", solve, change_of_equilibrium, exact=True, state=factors
+            )
             return AssembledSystem(solution.system, case, common)
         except MechanismError:  # the user may yet hold it, or want its free vibration
             pass
     *_, system = islice(model.systems(), 2)
+    system = in_state(system, factors)
     unknowns = system.transformation.shape[1]
     common = Common(model=model, error_estimate=None, findings=(), unknowns=unknowns)
     return AssembledSystem(system, case, common)

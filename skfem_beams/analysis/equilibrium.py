@@ -28,7 +28,7 @@ _EXACT_FROM = 3  # the enrichment that holds the deflection under any line load
 _BALANCED = 1e-6  # of the gross forces
 
 
-class _Forces(NamedTuple):
+class Forces(NamedTuple):
     """Inside all elements. For one group, (element, point) stands for (Gauss point,)."""
 
     resultants: Array
@@ -181,6 +181,7 @@ class Equilibrium:
         # A hold along a member also acts at its mesh nodes.
         mesh_node = system.constraints.node - len(system.cases.joint_nodes)
         counted = (mesh_node >= 0) & ~np.isin(system.reaction_rows[0], system.supports.joints)
+        counted[system.tied] = False
         forces = self.constraint_forces[counted, None] * system.constraints.row[counted]
         add(mesh.node_member[mesh_node[counted]], mesh.node_xi[mesh_node[counted]], forces)
         return totals
@@ -212,6 +213,8 @@ class Equilibrium:
         reactions = self.constraint_forces[:, None] * constraints.row
         levers = self.loading.point_levers.copy()
         np.add.at(levers, constraints.node, outer(reactions[:, :3], constraints.arm))
+        of_ties = self.constraint_forces[system.tied, None, None] * system.ties.levers
+        np.add.at(levers, system.ties.leader, of_ties)
 
         # What acts on a member's end comes from its joint, less any load that stands on the end.
         end_nodes = system.mesh.end_nodes
@@ -298,10 +301,10 @@ class Equilibrium:
         return bool(strained or self.loading.point.any() or self.loading.line.any())
 
     @cached_property
-    def _forces(self) -> _Forces:
+    def _forces(self) -> Forces:
         """Of all groups, with the levers of the loads."""
         system, fields = self.system, self.system.fields
-        forces = _Forces(
+        forces = Forces(
             np.zeros((system.point_count, fields.strain_count)),
             self.loading.line_levers.copy(),
             np.zeros((len(system.mesh.member), 2, fields.dof_count)),
@@ -325,7 +328,22 @@ class Equilibrium:
             return np.zeros((1, 1, SIZE))
         return -group.values(group.forms["stiffness"] @ group.fields, self.state)
 
-    def _forces_in(self, group: ElementGroup) -> _Forces:
+    def _levers_of_panels(self, group: ElementGroup) -> Array:
+        """(element, point, 3, 3) of the force S v″ that sheeting puts on its point."""
+        frame, mesh, rule = self.system.frame, self.system.mesh, group.segments.rule
+        member, levers = mesh.member[group.elements], np.zeros((*group.points.shape, 3, 3))
+        for members, panel in self.system.supports.forms.shear_panels:
+            if (rows := np.isin(member, members)).any():
+                xi = mesh.xi(group.elements[rows], rule.points)
+                arms = frame.arms(panel.at, np.broadcast_to(member[rows, None], xi.shape), xi)
+                motion = group.values(group.shapes.motion, self.state)[rows]
+                sideways = motion[..., 1] - arms[..., 2] * motion[..., 3]
+                lengths = group.segments.length[group.unique_index[rows], None]
+                curvature = sideways @ rule.interpolation(rule.points, 2).T / lengths**2
+                levers[rows, :, 1] += panel.shear_panel * curvature[..., None] * arms
+        return levers
+
+    def _forces_in(self, group: ElementGroup) -> Forces:
         """The forces on each element's ends, carried along it by statics."""
         shapes = group.shapes
         residual = self._residual[group.rows]
@@ -352,6 +370,7 @@ class Equilibrium:
             of_forms = self._of_forms(group)
             load += of_forms[..., MOTION]
             on_strains -= of_forms[..., STRAIN]
+            levers = levers + self._levers_of_panels(group)
         # Statics cannot split the torque, so Saint-Venant's comes from the strains.
         saint_venant = (self._elastic(group, TSV) + on_strains[..., TSV])[..., None]
 
@@ -368,7 +387,7 @@ class Equilibrium:
         if self._stress is None:
             for row in self.system.strategy.from_strains:
                 resultants[..., row] = self._elastic(group, row)
-        return _Forces(resultants, levers, on_ends)
+        return Forces(resultants, levers, on_ends)
 
     @cached_property
     def _second_order(self) -> Array:

@@ -1,7 +1,7 @@
 """Solving on ever finer meshes until the results stop changing."""
 
-from collections.abc import Callable, Iterable
-from typing import TypedDict, TypeVar
+from collections.abc import Callable, Iterable, Mapping
+from typing import Literal, NotRequired, TypedDict, TypeVar
 
 import numpy as np
 
@@ -12,8 +12,12 @@ from ..checks import likely_causes
 from ..doubts import Doubt
 from ..errors import InputError
 from ..model import Model
+from ..schema.types import Case
+from ..structure.load_cases import Factors
+from .one_way import in_state
 
 T = TypeVar("T")
+_WITH_PRELOAD = "modal", "spectrum", "harmonic", "transient"
 
 
 class Common(TypedDict):
@@ -23,6 +27,7 @@ class Common(TypedDict):
     error_estimate: float | None
     findings: tuple[Doubt, ...]
     unknowns: int
+    slack: NotRequired[tuple[str, ...]]
 
 
 def refine(
@@ -34,6 +39,7 @@ def refine(
     exact: bool = False,
     least: float = 0.0,
     unknowns: Callable[[T], int] | None = None,
+    state: Factors | Literal["own"] | None = None,
 ) -> tuple[T, Common]:
     """Solve an analysis to the model's `rtol`.
 
@@ -54,6 +60,9 @@ def refine(
         A tolerance below which it makes no sense to go.
     unknowns
         How many DOFs a solution has, if they are not those of the system.
+    state
+        The cases that decide which one-way bars and supports act; "own" if `solve` decides that. By
+        default all act both ways, with a doubt.
 
     Returns
     -------
@@ -66,14 +75,28 @@ def refine(
         raise InputError(f"an analysis needs a Model, not {model!r}")
     if model.options.rtol < ROUNDING:
         raise InputError(f"options.rtol is below rounding; give {ROUNDING:g} or more")
-    problem = Problem(name, solve, change, max(model.options.rtol, least), exact)
+    used: list[System] = []
+
+    def solve_in_state(system: System) -> T:
+        used[:] = [in_state(system, state) if isinstance(state, Mapping) else system]
+        return solve(used[0])
+
+    problem = Problem(name, solve_in_state, change, max(model.options.rtol, least), exact)
     with likely_causes(model):
         solution, system, error, doubts = model.strategy.converge(problem, model.systems)
+    if state is None and model.cases.has_one_way:
+        remark = (
+            "all one-way bars and supports are taken to act both ways, so a crossed pair of ties "
+            "is twice as stiff as it is"
+        )
+        remedy = "; give a preload that decides which act" * (name in _WITH_PRELOAD)
+        doubts += (Doubt.of("both-ways", name, remark + remedy),)
     return solution, Common(
         model=model,
         error_estimate=float(error) if error < np.inf else None,
         findings=doubts,
         unknowns=unknowns(solution) if unknowns else system.transformation.shape[1],
+        slack=used[0].left_out,
     )
 
 
@@ -99,3 +122,20 @@ def change_of_values(coarse: Array, fine: Array) -> float:
     if len(coarse) != len(fine):
         return np.inf
     return float(np.max(np.abs(coarse - fine) / np.where(fine > 0, fine, 1), initial=0))
+
+
+def state_under(model: Model, case: Case, *, given: bool = True) -> Factors | None:
+    """The `state` of `refine` under a case, if that is `given`."""
+    return model.cases.factors(case) if given and isinstance(model, Model) else None
+
+
+def case_names(model: Model, case: Case, constant: Case = None) -> list[str]:
+    """Those that a key lists; by default all combinations, or else all cases but the `constant`."""
+    if case is None:
+        held = {} if constant is None else model.cases.factors(constant)
+        case = [name for name in model.cases.combinations or model.cases.loads if name not in held]
+    if not isinstance(case, str | list | tuple):
+        raise InputError(f"the cases must be a list of names, not {case!r}")
+    if not case:
+        raise InputError("an envelope, or `each`, needs load cases")
+    return list(dict.fromkeys(map(str, [case] if isinstance(case, str) else case)))

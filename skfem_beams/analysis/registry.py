@@ -8,12 +8,12 @@ from typing import Any, ParamSpec, TypeVar
 from ..schema.validation import check_table
 from ..schema.value_types import Depending, Either, Key, Keys, ValueType, Word, keys_of
 from ..words import folded, meant
-from .results.base import Result
+from .results.base import Each, Result
 
 P = ParamSpec("P")
-R = TypeVar("R", bound=Result)
+R = TypeVar("R", bound=Result | Each[Any])
 
-ANALYSES: dict[str, Callable[..., Result]] = {}
+ANALYSES: dict[str, Callable[..., Any]] = {}
 """By the `type` that names each in a model."""
 
 

@@ -16,7 +16,7 @@ from ..schema.validation import check_table
 from ..sections import Section
 from ..words import meant, unknown
 from .registry import ANALYSES, analysis_keys
-from .results.base import Result, plain
+from .results.base import Each, Result, plain
 from .results.modes import mode_count
 
 
@@ -26,7 +26,10 @@ class Results:
 
     model: Model
     analyses: tuple[Any, ...]
-    """The `Result` of each analysis, in the model's order. Its class depends on the `type`."""
+    """The `Result` of each analysis, in the model's order. Its class depends on the `type`.
+
+    One with `each` has a result for each of its cases.
+    """
     incomplete: str | None = None
     """Which analysis stopped the run before its end, and why; None if all are done."""
 
@@ -136,11 +139,11 @@ def run(model: Model | FilePath) -> Results:
         read = Model.from_file(model)
         with located(model):
             return run(read)
-    results = []
+    results: list[Any] = []
     for number, call in enumerate(prepared_analyses(model)):
         with located(place := f"analyses[{number}] ({call.func.__name__})"):
             try:
-                results.append(call())
+                results += found if isinstance(found := call(), Each) else [found]
             except (Exception, KeyboardInterrupt) as error:
                 if isinstance(error, ConvergenceError) and error.result is not None:
                     results.append(error.result)

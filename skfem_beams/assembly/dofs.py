@@ -11,8 +11,9 @@ it, before any support acts. In their order, they are
 5. the amplitudes of the elements' interior functions, less those that a line support fixes;
 6. in deformable members, those of the section's modes: at the mesh nodes, and then inside.
 
-A joint on a span has none, since it moves with its mesh node. Each step below makes some rows
-of the connectivity, as a sparse array with a column for each DOF.
+A joint on a span has none, since it moves with its mesh node. If other members meet there, that
+mesh node counts among the joints. Each step below makes some rows of the connectivity, as a sparse
+array with a column for each DOF.
 """
 
 from collections.abc import Sequence
@@ -21,6 +22,7 @@ import numpy as np
 from scipy import sparse
 
 from .._typing import Array, Sparse
+from ..errors import InputError
 from ..fields import RIGID
 from ..numerics import scattered
 from ..structure.load_cases import Cases
@@ -51,11 +53,18 @@ class Dofs:
         of_joints = self._new(np.repeat(independent[: len(frame.points), None], RIGID, axis=1))
         of_amplitudes = self._new(joint_nodes.amplitudes & independent[:, None])
         of_joint_nodes = np.hstack([of_joints[joint_nodes.joint], of_amplitudes])
+        is_inner = (mesh.node_xi % 1 > 0)[:, None] & frame.has_dof[mesh.node_member]
+        spans = frame.inner_joints
+        met = np.concatenate(
+            [frame.ends.ravel(), frame.crossings.point, *cases.supports.ties[:3:2]]
+        )
+        spans = spans.where(np.isin(spans.point, met))
+        is_shared = np.isin(np.arange(len(is_inner)), mesh.node_at(spans.line, spans.xi))[:, None]
+        of_shared_nodes = self._new(is_inner & is_shared)
         self.joint_count = self.count
         """How many belong to joints and joint nodes. They come first."""
         of_releases = self._new(frame.released[frame.hinges])
-        is_inner = (mesh.node_xi % 1 > 0)[:, None]
-        of_inner_nodes = self._new(is_inner & frame.has_dof[mesh.node_member])
+        of_inner_nodes = np.maximum(of_shared_nodes, self._new(is_inner & ~is_shared))
         of_interiors = [self._new(_free_interior(group)) for group in groups]
         solids = {number: group.solid for number, group in enumerate(groups) if group.solid}
         if solids:
@@ -72,9 +81,13 @@ class Dofs:
         joint_motion = self._selection(of_joint_nodes)
         releases = self._selection(of_releases)
         inner_dofs = self._selection(of_inner_nodes)
-        mesh_motion = inner_dofs + self._member_ends(joint_motion, releases)
+        mesh_motion = inner_dofs + self._member_ends(joint_motion) + self._across_releases(releases)
         mesh_motion = self._along_short_elements(mesh_motion)
-        joint_motion = joint_motion + self._joints_on_spans(mesh_motion)
+        on_spans = self._joints_on_spans()
+        if np.isin(frame.ends, frame.on_spans.point).any():  # and the ends there follow in turn
+            passed_on = self._along_short_elements(self._member_ends(on_spans))
+            mesh_motion = _with_followers(mesh_motion, passed_on)
+        joint_motion = joint_motion + on_spans @ mesh_motion
         natural = [
             self._with_interior(group, self._nodal(group, mesh_motion, inner_dofs), numbers)
             for group, numbers in zip(groups, of_interiors, strict=True)
@@ -110,8 +123,8 @@ class Dofs:
         entries = np.ones(len(rows)), (rows, numbers.flat[rows])
         return sparse.csr_array(entries, shape=(numbers.size, self.count))
 
-    def _member_ends(self, joint_motion: Sparse, releases: Sparse) -> Sparse:
-        """(mesh node × dof, DOF) an end moves with its joint node, plus its release DOFs."""
+    def _member_ends(self, joint_motion: Sparse) -> Sparse:
+        """(mesh node × dof, DOF) an end moves with its joint node."""
         fields, joint_nodes, frame = self.fields, self.joint_nodes, self.joint_nodes.frame
         ends, height = self.mesh.end_nodes, fields.dof_count * len(self.mesh.node_xi)
 
@@ -124,21 +137,28 @@ class Dofs:
             fields.rows_of(joint_nodes.of_end.ravel()),
             (height, joint_motion.shape[0]),
         )
+        return from_joints @ joint_motion
 
-        hinge_rows = fields.rows_of(ends[frame.hinges]).ravel()
-        entries = np.ones(len(hinge_rows)), (hinge_rows, np.arange(len(hinge_rows)))
-        from_releases = sparse.csr_array(entries, shape=(height, len(hinge_rows)))
-        return from_joints @ joint_motion + from_releases @ releases
+    def _across_releases(self, releases: Sparse) -> Sparse:
+        """(mesh node × dof, DOF) and besides by its release DOFs."""
+        rows = self.fields.rows_of(self.mesh.end_nodes[self.joint_nodes.frame.hinges]).ravel()
+        shape = self.fields.dof_count * len(self.mesh.node_xi), len(rows)
+        return (
+            sparse.csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), shape) @ releases
+        )
 
-    def _joints_on_spans(self, mesh_motion: Sparse) -> Sparse:
-        """(joint node × dof, DOF) such a joint has the motion of its mesh node, in global axes."""
-        fields, frame = self.fields, self.joint_nodes.frame
-        spans = frame.on_spans
-        to_global = fields.rotation(frame.lines.at(spans.line, spans.xi)[0])
-        rows = fields.rows_of(spans.point)
-        columns = fields.rows_of(self.mesh.node_at(spans.line, spans.xi))
-        shape = fields.dof_count * len(self.joint_nodes), mesh_motion.shape[0]
-        return scattered(to_global, rows, columns, shape) @ mesh_motion
+    def _joints_on_spans(self) -> Sparse:
+        """(joint node × dof, mesh node × dof) such a joint has the motion of its mesh node."""
+        fields, joint_nodes = self.fields, self.joint_nodes
+        spans, of_joint = joint_nodes.frame.on_spans, np.full(len(joint_nodes), -1)
+        of_joint[spans.point] = np.arange(len(spans.point))
+        (nodes,) = np.nonzero(of_joint[joint_nodes.joint] >= 0)
+        point, member, xi, _ = spans.where(of_joint[joint_nodes.joint[nodes]])
+        to_global = fields.rotation(joint_nodes.frame.lines.at(member, xi)[0])
+        to_global[nodes != point, RIGID:] = 0  # the members that end there warp by themselves
+        columns = fields.rows_of(self.mesh.node_at(member, xi))
+        shape = fields.dof_count * len(joint_nodes), fields.dof_count * len(self.mesh.node_xi)
+        return scattered(to_global, fields.rows_of(nodes), columns, shape)
 
     def _along_short_elements(self, mesh_motion: Sparse) -> Sparse:
         """(mesh node × dof, DOF) a node across a very short element follows its neighbour.
@@ -159,11 +179,7 @@ class Dofs:
                 follower = self.fields.rows_of(start_node + start_leads)[:, :width]
                 leader = self.fields.rows_of(start_node + ~start_leads)[:, :width]
                 following += scattered(transfer, follower, leader, shape)
-        # For chains of short elements: (1 + F)(1 + F²)(1 + F⁴)... = 1 + F + F² + F³ + ...
-        while following.nnz:
-            mesh_motion = mesh_motion + following @ mesh_motion
-            following = following @ following
-        return mesh_motion
+        return _with_followers(mesh_motion, following)
 
     def _nodal(self, group: ElementGroup, mesh_motion: Sparse, inner_dofs: Sparse) -> Sparse:
         """(element × function, DOF) the motion of each start, and the deformation of each end.
@@ -216,6 +232,15 @@ class Dofs:
         columns = node_modes.rows((self.mesh.first[group.elements, None] + np.arange(2)).ravel())
         entries = np.ones(rows.size), (rows.ravel(), columns.ravel())
         return sparse.csr_array(entries, shape=(group.row_count, count))
+
+
+def _with_followers(motion: Sparse, following: Sparse) -> Sparse:
+    """For chains of nodes that follow each other: (1 + F)(1 + F²)(1 + F⁴)... = 1 + F + F² + ..."""
+    for _ in range(32):
+        if not following.nnz:
+            return motion
+        motion, following = motion + following @ motion, following @ following
+    raise InputError("some members end on each other in a ring, too near their ends; split one")
 
 
 def _inner_modes(solid: SolidElements) -> Array:

@@ -20,11 +20,12 @@ import numpy as np
 
 from .._typing import Array
 from ..errors import InputError, MechanismError
-from ..fields import RIGID, N
+from ..fields import RIGID, WARP, N
 from ..forms.coefficients import MOTION, STRAIN
 from ..numerics import outer, ranks
 from ..structure.joints import Site
-from ..structure.load_cases import Factors, LineLoad, Loads, PointLoad, Spin, first_moment
+from ..structure.load_cases import Factors, Part, first_moment
+from ..structure.loads import LineLoad, Loads, PointLoad, Spin
 from ..structure.user_forms import MemberForm
 from ..theory.deformable import FREE
 from .groups import ElementGroup
@@ -50,6 +51,9 @@ class Loading:
         Whether the displacements may be finite. Only then can the frame spin.
     cases
         The loads of each case, in place of the model's.
+    gaps
+        The lack of fit (member,) of one-way bars, and the motion (constraint,) of one-way supports,
+        at which they carry nothing.
     """
 
     def __init__(
@@ -60,6 +64,7 @@ class Loading:
         *,
         finite: bool = False,
         cases: Mapping[str, Loads] | None = None,
+        gaps: tuple[Array, Array] | None = None,
     ) -> None:
         fields, nodes, points = system.fields, len(system.node_rows), system.point_count
         elements = len(system.mesh.member)
@@ -96,9 +101,13 @@ class Loading:
         self.jumps: dict[int, list[float]] = {}
         """By member, the xi of point loads and of joints on its span, where forces may jump."""
 
-        for _, member, xi, _ in zip(*system.frame.on_spans, strict=True):
+        for _, member, xi, _ in zip(*system.frame.inner_joints, strict=True):
             self.jumps.setdefault(int(member), []).append(xi)
         self._add_cases(cases or system.cases.loads)
+        if gaps is not None:
+            self.stretch += (gaps[0] / system.frame.lines.length)[system.mesh.member]
+            self.displacements += gaps[1]
+        self.displacements *= system.held
         for group in system.groups:
             self._add_free_strains(group)
             self._add_weight(group)
@@ -106,6 +115,26 @@ class Loading:
         self._check_idle_motions()
         if self.spin and not finite:
             raise InputError("a spin needs a nonlinear analysis; choose a case without it")
+
+    @classmethod
+    def of_inertia(cls, system: System, acceleration: Array) -> "Loading":
+        """The mass times an `acceleration` (state,), as loads where that mass is."""
+        loading = cls(system, {})
+        nodes, masses = system.node_masses
+        np.add.at(loading.point, nodes, np.matvec(masses, acceleration[system.node_rows[nodes]]))
+        for group in system.groups:
+            if solid := group.solid:
+                amplitudes = solid.amplitudes(acceleration)[..., : solid.energy.field_count]
+                loading.line[group.points, :RIGID] = amplitudes @ solid.energy.mass[:, :RIGID]
+            else:
+                inertia = np.nan_to_num(group.energy.mass) @ group.shapes.motion
+                loading.line[group.points] = group.values(inertia, acceleration)
+            if "mass" in group.forms:
+                added = group.values(group.forms["mass"] @ group.fields, acceleration)
+                loading.line[group.points] += added[..., MOTION]
+                loading.on_strains[group.points] += added[..., STRAIN]
+        loading.forces = system.mass @ acceleration
+        return loading
 
     @property
     def acts(self) -> bool:
@@ -160,7 +189,10 @@ class Loading:
         for case, factor in self._factors.items():
             for constraint, value in self.system.supports.settlements.get(case, {}).items():
                 self.displacements[constraint] += factor * value
-            if case is None or not (loads := cases.get(case)):
+            loads = (
+                self.system.cases.parts[case][1] if isinstance(case, Part) else cases.get(str(case))
+            )
+            if case is None or not loads:
                 continue
             for spin in loads.spins:
                 self._set_spin(factor, spin)
@@ -174,7 +206,9 @@ class Loading:
             for form in loads.forms:
                 self._add_form(factor, form)
             for load in loads.along_members:
-                alike.setdefault((load.at, load.local, load.projected), []).append((factor, load))
+                alike.setdefault((load.at, load.local, load.projected, load.warps), []).append(
+                    (factor, load)
+                )
         for factored in alike.values():
             self._add_lines(factored)
 
@@ -210,7 +244,7 @@ class Loading:
                 self.line_levers[points] += factor * form.levers(member, xi)
 
     def _add_lines(self, factored: Sequence[tuple[float, LineLoad]]) -> None:
-        """Add loads that agree in `at`, `local` and `projected`, each with its factor.
+        """Add loads that agree in `at`, `local`, `projected` and `warps`, each with its factor.
 
         Forces and moments go straight to `line`. The rest is summed by element, for
         `_add_free_strains` and `_add_weight`.
@@ -260,6 +294,13 @@ class Loading:
             arm = frame.arms(given.at, np.broadcast_to(member[:, None], xi.shape), xi)
             moment += np.cross(arm, force)
             np.add.at(self.line_levers, points, outer(force, arm))
+            for own in np.unique(member) if given.warps else ():
+                axial = force[member == own, :, 0]
+                np.add.at(
+                    self.line[:, WARP],
+                    points[member == own],
+                    axial * frame.warping_at(own, 0, given.at),
+                )
         about_axis = vectors.reshape(*xi.shape, RIGID)
         np.add.at(self.line[:, :RIGID], points, about_axis)
         if (solid := group.solid) is not None and len(element):
@@ -283,6 +324,10 @@ class Loading:
             strain = np.matvec(np.nan_to_num(energy.expansion)[group.unique_index], at_points)
             is_flexible = np.isin(np.arange(self.system.fields.strain_count), energy.flexible)
             self.free_strain[group.points] += strain * is_flexible
+        if self.system.slack.any():
+            self.free_strain[
+                group.points[self.system.slack[self.system.mesh.member[group.elements]]]
+            ] = 0
 
     def _add_weight(self, group: ElementGroup) -> None:
         """Make a line load of a group's `gravity`."""

@@ -21,7 +21,8 @@ connectivity times that elimination: state = T @ free DOFs, plus the `settled` s
 move. For a load vector f on the state (see `loads`), the solver solves Tᵀ K T x = Tᵀ f.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +39,7 @@ from ..solvers.substructures import SubstructureSolver
 from ..structure.joints import Site
 from ..structure.load_cases import Cases
 from ..structure.supports import Constraints
+from ..structure.ties import TieRows
 from .dofs import Dofs
 from .groups import ElementGroup, make_groups
 from .mesh import MemberMesh
@@ -96,12 +98,43 @@ class System:
         self.point_count = sum(group.points.size for group in self.groups)
         """Of the Gauss points of all elements."""
 
+        self.ties = TieRows.joined(self.fields.dof_count, supports.ties, self._crossings())
+        """The user's, and those of members that cross at a joint."""
+        grounded = Constraints.joined(
+            supports.constraints, supports.plane, *self._line_support_constraints()
+        )
+        self.tied = len(grounded.node) + np.arange(len(self.ties.node))
+        """(tie,) their numbers among the constraints."""
         self.constraints = Constraints.joined(
-            supports.constraints, supports.plane, *self._line_support_constraints(), supports.idle
+            grounded, Constraints.holding(*self.ties[:2]), supports.idle
         )
         """The user's come first, so that they take the reactions that another hold could share."""
         self.held = self.constraints.stiffness == np.inf
         """(constraint,) whether it is a hold, and not a spring."""
+        self.slack = np.zeros(len(frame.names), bool)
+        """(member,) the one-way bars that are left out."""
+        self.lifted: Sequence[int] = ()
+        """The numbers of the one-way constraints that are left out."""
+
+    def without(self, bars: Array, constraints: Array) -> "System":
+        """The same mesh, in which these `bars` are slack and these `constraints` have let go."""
+        other = copy(self)  # which leaves the solver behind
+        vars(other).pop("stiffness", None)
+        other.slack, other.lifted = np.isin(np.arange(len(self.slack)), bars), constraints.tolist()
+        if len(constraints):
+            stiffness = self.constraints.stiffness.copy()
+            stiffness[constraints] = 0
+            other.constraints = self.constraints._replace(stiffness=stiffness)
+            other.held = stiffness == np.inf
+            for name in ("elimination", "transformation"):
+                vars(other).pop(name, None)
+        return other
+
+    @property
+    def left_out(self) -> tuple[str, ...]:
+        """The names of the slack bars, and of the supports that have let go, such as "B.uz"."""
+        bars = (self.frame.names[bar] for bar in np.flatnonzero(self.slack))
+        return *bars, *(self.supports.one_way[constraint].label for constraint in self.lifted)
 
     def __getstate__(self) -> dict[str, object]:
         """The factors are large, and are made again when they are needed."""
@@ -123,6 +156,9 @@ class System:
         columns = self.node_rows[self.constraints.node]
         shape = len(numbers), self.size
         motion = scattered(self.constraints.row[:, None], numbers, columns, shape)
+        if len(self.tied):
+            leaders = self.node_rows[self.ties.leader]
+            motion -= scattered(self.ties.leader_row[:, None], self.tied[:, None], leaders, shape)
         for constraint, site in self.supports.on_sections.items():
             row = site.local(self.constraints.row[constraint])
             motion += scattered(
@@ -160,6 +196,7 @@ class System:
         joint_of_node[: len(joint_nodes)] = joint_nodes.joint
         joint_of_node[end_nodes] = frame.ends
         joint, rows = joint_of_node[node], self.constraints.row.copy()
+        joint[self.tied] = -1
 
         # Those on a member's end are in local axes, and about that end.
         on_ends = np.flatnonzero((joint >= 0) & (node >= len(joint_nodes)))
@@ -173,8 +210,11 @@ class System:
     def elimination(self) -> Elimination:
         """Of one DOF for each hold; by preference one inside a member."""
         dofs = self.dofs
-        inner = np.arange(dofs.count) >= dofs.joint_count
-        return eliminate(self.constraint_motion[self.held] @ dofs.connectivity, dofs.sizes, inner)
+        preferred = np.arange(dofs.count) >= dofs.joint_count
+        matrix = self.constraint_motion[self.held] @ dofs.connectivity
+        if len(self.tied):  # the followers, so that a floor does not fill its table
+            preferred |= np.bincount(matrix.indices, minlength=dofs.count) == 1
+        return eliminate(matrix, dofs.sizes, preferred)
 
     @cached_property
     def transformation(self) -> Sparse:
@@ -198,7 +238,8 @@ class System:
         )
         end_springs = self.frame.end_springs[self.frame.hinges]
         at_hinges = end_springs[:, None] * np.eye(self.fields.dof_count)
-        return self._of_distinct(of_group, at_supports + self.on_rows(at_hinges, self.release_rows))
+        at_nodes = at_supports + self.on_rows(at_hinges, self.release_rows)
+        return self._of_distinct(of_group, at_nodes, self.slack)
 
     @cached_property
     def mass(self) -> Sparse:
@@ -211,8 +252,8 @@ class System:
             blocks = group.segments.product(motion, np.nan_to_num(group.energy.mass), motion)
             return blocks + group.of_forms("mass")
 
-        masses = self.supports.masses
-        mass = self.on_rows(masses, self.node_rows[: len(masses)])
+        nodes, masses = self.node_masses
+        mass = self.on_rows(masses, self.node_rows[nodes])
         for site, about_joint in self.supports.masses_on_sections:  # they move with their walls
             joint = self.frame.joint_at(site.member, site.xi)
             rigid = scattered(
@@ -224,8 +265,18 @@ class System:
         return self._of_distinct(of_group, mass)
 
     @cached_property
+    def node_masses(self) -> tuple[Array, Array]:
+        """The nodes (n,) that have a mass, and its matrix (n, dof, dof) in their axes."""
+        nodes, masses = np.arange(len(self.frame.points)), self.supports.masses
+        if on_members := self.supports.member_masses:
+            member, xi, matrices = map(np.array, zip(*on_members, strict=True))
+            nodes = np.append(nodes, self.node_number(self.mesh.node_at(member, xi)))
+            masses = np.concatenate([masses, matrices])
+        return nodes, masses
+
+    @cached_property
     def added_mass(self) -> Sparse:
-        """(state, state) the part of `mass` that is the user's forms."""
+        """(state, state) the part of `mass` that is the user's forms, or masses along members."""
 
         def of_group(group: ElementGroup) -> Array:
             size = group.row_count // len(group.elements)
@@ -278,7 +329,7 @@ class System:
         else:
             mesh_node, dof = np.unravel_index(of_mesh_nodes.argmax(), of_mesh_nodes.shape)
             member = mesh.node_member[mesh_node]
-            node = frame.members[member].nodes[int(mesh.node_xi[mesh_node] > 0.5)]
+            node = frame.members[member].nodes[-int(mesh.node_xi[mesh_node] > 0.5)]
             label = frame.label(member)
             moving = f"{label} can move at node {node!r} in its own {fields.dofs[dof]}"
         return MechanismError(
@@ -327,11 +378,17 @@ class System:
         return state
 
     def on_elements(
-        self, blocks: Iterable[Array], at_nodes: Sparse | None = None, *, distinct: bool = False
+        self,
+        blocks: Iterable[Array],
+        at_nodes: Sparse | None = None,
+        *,
+        distinct: bool = False,
+        slack: Array | None = None,
     ) -> Sparse:
         """(state, state) from the blocks (element, row, row) of each group, and one `at_nodes`.
 
-        The blocks may be those of the `distinct` elements alone. A solid's stay dense.
+        The blocks may be those of the `distinct` elements alone. A solid's stay dense. Those of
+        the bars that are `slack` (member,) are left out.
         """
         rest = sparse.csr_array((self.size,) * 2 if at_nodes is None else at_nodes)
         stacks, of_beams, rows = [], [], []
@@ -341,6 +398,10 @@ class System:
                 stacks.append(Stack(int(group.rows[0, 0]), own, index))
             else:
                 of_beams.append(own[index] if distinct else own)
+                if slack is not None and group.element is None:
+                    of_beams[-1] = (
+                        of_beams[-1] * ~slack[self.mesh.member[group.elements], None, None]
+                    )
                 rows.append(group.rows.ravel())
         if of_beams:
             placed, diagonal = np.concatenate(rows, dtype=np.int32), block_diagonal(*of_beams)
@@ -357,14 +418,29 @@ class System:
         return scattered(blocks, rows, rows, (self.size, self.size))
 
     def _of_distinct(
-        self, blocks: Callable[[ElementGroup], Array], at_nodes: Sparse | None = None
+        self,
+        blocks: Callable[[ElementGroup], Array],
+        at_nodes: Sparse | None = None,
+        slack: Array | None = None,
     ) -> Sparse:
         """(state, state) from the `blocks` (segment, function, function) of each group."""
         pruned = (
             blocks(group) if group.solid else without_noise(blocks(group), 1e-15)
             for group in self.groups
         )
-        return self.on_elements(pruned, at_nodes, distinct=True)
+        return self.on_elements(pruned, at_nodes, distinct=True, slack=slack)
+
+    def _crossings(self) -> TieRows:
+        """The mesh node of each further member through a joint moves rigidly with that joint."""
+        joint, member, xi, _ = self.frame.crossings
+        axes, points = self.frame.lines.at(member, xi)
+        links = self.fields.rotation(axes.mT) @ self.fields.rigid_link(
+            points - self.frame.points[joint]
+        )
+        nodes, count = self.node_number(self.mesh.node_at(member, xi)), self.fields.dof_count
+        rows = np.tile(np.eye(RIGID, count), (len(joint), 1))
+        leader_rows, levers = links[:, :RIGID].reshape(-1, count), np.zeros((len(rows), 3, 3))
+        return TieRows(nodes.repeat(RIGID), rows, joint.repeat(RIGID), leader_rows, levers)
 
     def _line_support_constraints(self) -> Iterable[Constraints]:
         """The holds along members, at the start of each element and at the end of each member."""

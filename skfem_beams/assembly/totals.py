@@ -22,7 +22,7 @@ def total_mass(system: System) -> float:
     if system.supports.forms.of("mass"):  # which may differ with the direction
         translations = np.column_stack([system.rigid(motion) for motion in np.eye(3, RIGID)])
         of_forms = np.diag(translations.T @ (system.added_mass @ translations)).max()
-    return float(of_members + of_forms + system.supports.masses[:, 0, 0].sum())
+    return float(of_members + of_forms + system.node_masses[1][:, 0, 0].sum())
 
 
 def load_sum(system: System, factors: Factors) -> Array:

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 _HEAVY = 2.0  # times the mass, at which a frequency is 70 % too high
 _PERMANENT = re.compile(r"dead|perm|self|weight|slab|finish|^s?dl?$|^g_?k?\d*$", re.IGNORECASE)
-_WITHOUT_LOADS = ("modal", "signature", "indeterminacy", "flexibility", "influence")
+_WITHOUT_LOADS = ("modal", "spectrum", "signature", "indeterminacy", "flexibility", "influence")
 """The analyses on whose results the loads of the model have no direct effect."""
 
 
@@ -46,6 +46,8 @@ def left_out_of_envelope(model: Model, keys: Mapping[str, Any]) -> Iterator[Doub
 def combinations_added(model: Model, keys: Mapping[str, Any]) -> Iterator[Doubt]:
     """A list of combinations that have a case in common is rarely meant as their sum."""
     for key in ("case", "constant", "preload") if keys["type"] != "envelope" else ():
+        if key == "case" and keys.get("each"):
+            continue
         if not isinstance(names := keys.get(key), list | tuple):
             continue
         combined = [name for name in map(str, names) if name in model.cases.combinations]
@@ -80,7 +82,8 @@ def weight_twice(model: Model, keys: Mapping[str, Any]) -> Iterator[Doubt]:
         return
     weights = [load for load in model.tables.loads if load.gravity and not load.member]
     listed = keys.get("cases", keys.get("case")) or model.cases.combinations
-    for case in listed if keys["type"] == "envelope" else [keys.get("case")]:
+    listed = [listed] if isinstance(listed, str) else listed
+    for case in listed if keys["type"] == "envelope" or keys.get("each") else [keys.get("case")]:
         acting = [load for load in weights if model.cases.factors(case).get(load.case, 0) > 0]
         for first, second in combinations(acting, 2):
             same_gravity = np.allclose(first.gravity or 0, second.gravity or 0, rtol=0.03)
@@ -95,10 +98,14 @@ def weight_twice(model: Model, keys: Mapping[str, Any]) -> Iterator[Doubt]:
 @analysis_rule
 def loads_not_mass(model: Model, keys: Mapping[str, Any]) -> Iterator[Doubt]:
     """Permanent loads, by their case's name or by its gravity, that far outweigh the mass."""
-    if keys["type"] != "modal" or keys.get("preload"):
+    if keys["type"] not in ("modal", "spectrum") or keys.get("preload"):
         return
     gravities = {load.case: np.array(load.gravity) for load in model.tables.loads if load.gravity}
-    loaded = {load.case for load in model.tables.loads if load.force or load.line_force}
+    loaded = {
+        load.case for load in model.tables.loads if load.given("force", "line_force", "pressure")
+    }
+    for table in model.tables.masses:
+        loaded -= model.cases.factors(table.from_loads or {}).keys()
     permanent = [case for case in loaded if case in gravities or _PERMANENT.search(case)]
     if not permanent or not model.frame.names:
         return
@@ -117,9 +124,9 @@ def loads_not_mass(model: Model, keys: Mapping[str, Any]) -> Iterator[Doubt]:
         remark = (
             f"the loads of {', '.join(map(repr, sorted(permanent)))} weigh {of_loads / mass:.0f} "
             f"times as much as the mass, but loads are not mass, so the frequencies may be "
-            f"{np.sqrt(1 + of_loads / mass):.1f} times too high; add masses, or a mass_factor"
+            f"{np.sqrt(1 + of_loads / mass):.1f} times too high; add masses with from_loads"
         )
-        yield Doubt.of("loads-not-mass", "modal", remark)
+        yield Doubt.of("loads-not-mass", keys["type"], remark)
 
 
 @analysis_rule

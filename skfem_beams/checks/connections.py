@@ -42,6 +42,8 @@ def near_nodes(model: Model) -> Iterator[Doubt]:
     along_a_span = on_a_member.all(axis=1) & np.isin(pairs, frame.on_spans.point).any(axis=1)
     both_used = np.isin(pairs, _used_joints(model)).all(axis=1)
     meant = (bearings | ~both_used) & (gap > _HAIR * frame.size)
+    for body in model.cases.supports.bodies:
+        linked |= np.isin(pairs, body.joints).all(axis=1)
     for pair in np.flatnonzero(~(linked | meant | along_a_span)):
         nodes = "nodes {!r} and {!r}".format(*(frame.joint_names[joint] for joint in pairs[pair]))
         text = (
@@ -54,17 +56,19 @@ def near_nodes(model: Model) -> Iterator[Doubt]:
 def loose_ends(model: Model) -> Iterator[Doubt]:
     """A node that is in use, and lies on the span of a member that it is not joined to."""
     frame, used = model.frame, _used_joints(model)
-    used = np.setdiff1d(used, frame.on_spans.point)
+    spans = frame.inner_joints
+    used = np.setdiff1d(used, np.setdiff1d(spans.point, frame.ends))
     reach = _touching(frame)
     near = near_lines(frame.points[used], frame.lines, reach)
     joint, member = used[near.point], near.line
     from_end = np.minimum(near.xi, 1 - near.xi) * frame.lines.length[member]
     ends_there = (frame.ends[member] == joint[:, None]).any(axis=1)
+    ends_there |= np.isin(joint + 1j * member, spans.point + 1j * spans.line)
     for pair in np.flatnonzero((from_end > reach[member]) & ~ends_there):
         node, x = _node(frame, joint[pair]), near.xi[pair] * frame.lines.length[member[pair]]
         text = (
             f"{node} lies on {frame.label(member[pair])}, {x:.4g} from its start, but is not "
-            "joined to it; split the member there"
+            "joined to it; split the member there, or list that node among its nodes"
         )
         yield Doubt("loose-end", node, text)
 
@@ -73,8 +77,8 @@ def loose_ends(model: Model) -> Iterator[Doubt]:
 def loose_parts(model: Model) -> Iterator[Doubt]:
     """Members that reach neither the rest of the structure nor a support."""
     frame, supports = model.frame, model.cases.supports
-    spans = frame.on_spans
-    links = np.vstack([frame.ends, np.column_stack([frame.ends[spans.line, 0], spans.point])])
+    spans, ties = frame.inner_joints, np.column_stack([supports.ties.node, supports.ties.leader])
+    links = np.vstack([frame.ends, ties, np.column_stack([frame.ends[spans.line, 0], spans.point])])
     of_joint = components(len(frame.points), *links.T)
     of_member = of_joint[frame.ends[:, 0]]
     bodies, first, sizes = np.unique(of_member, return_index=True, return_counts=True)
@@ -95,7 +99,8 @@ def unused_nodes(model: Model) -> Iterator[Doubt]:
     """A support or a mass that acts on nothing. Both together make an oscillator."""
     frame, supports = model.frame, model.cases.supports
     joints = np.arange(len(frame.points))
-    alone = ~np.isin(joints, np.append(frame.ends, frame.on_spans.point))
+    tied = np.append(supports.ties.node, supports.ties.leader)
+    alone = ~np.isin(joints, [*frame.ends.flat, *frame.on_spans.point, *tied])
     supported, heavy = np.isin(joints, supports.joints), supports.masses.any(axis=(1, 2))
     for joint in np.flatnonzero(alone & (supported != heavy)).tolist():
         text = (

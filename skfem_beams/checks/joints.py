@@ -41,7 +41,7 @@ def warping_through_hinges(model: Model) -> Iterator[Doubt]:
     through = hinged & rigidly & frame.open[:, None] & (restraints[joint_nodes.of_end] > 1)
     for member, end in np.argwhere(through & ~joint_nodes.detailed):
         text = (
-            f"{frame.label(member)} has a hinge at node {frame.members[member].nodes[end]!r}, but "
+            f"{frame.label(member)} has a hinge at node {frame.members[member].nodes[-end]!r}, but "
             'its warping is still restrained there; add "warp" to its releases'
         )
         yield Doubt("warping-through-hinge", frame.label(member), text)

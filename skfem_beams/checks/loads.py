@@ -10,7 +10,7 @@ import shapely
 
 from .._typing import Array
 from ..doubts import Doubt
-from ..schema.tables import Attached, Load, Mass
+from ..schema.tables import Attached, Load
 from ..sections import Point, Section
 from ..sections.base import Geometric
 from ..structure.frame import Frame
@@ -89,7 +89,7 @@ def offsets_not_loaded(model: Model) -> Iterator[Doubt]:
     skipped = np.maximum(np.sum(frame.offsets * frame.outward, axis=-1), 0)
     for case, loads in model.cases.loads.items():
         for load in loads.along_members:
-            reaches = (load.span == [0, 1]) & load.load[:, :3].any(axis=1)
+            reaches = (load.span == [0, 1]) & load.load[:, :3].any(axis=1) & (not load.over_offsets)
             lengths = np.sum(skipped[load.members] * reaches, axis=1)
             fractions = lengths / frame.lines.length[load.members]
             for member, fraction in zip(load.members, fractions, strict=True):
@@ -119,9 +119,9 @@ def given_twice(model: Model) -> Iterator[Doubt]:
 @model_rule
 def masses_twice(model: Model) -> Iterator[Doubt]:
     """Two masses that are alike in every key, or a mass whose weight is also given as a force."""
-    first: dict[Mass, int] = {}
+    first: dict[str, int] = {}
     for number, mass in enumerate(model.tables.masses):
-        if (earlier := first.setdefault(mass, number)) != number:
+        if (earlier := first.setdefault(repr(mass), number)) != number:
             remark = f"it repeats masses[{earlier}], and both count; remove one, or give their sum"
             yield Doubt.of("mass-twice", f"masses[{number}]", remark)
 
@@ -130,7 +130,7 @@ def masses_twice(model: Model) -> Iterator[Doubt]:
     )
     if gravity is None or not model.tables.masses:
         return
-    weights = np.outer(model.cases.supports.masses[:, 0, 0], gravity)
+    weights = np.outer(model.cases.supports.weighing[:, 0, 0], gravity)
     for number, load in enumerate(model.tables.loads):
         for node in load.node if load.force and load.axes == "global" else ():
             weight = weights[model.frame.joint(node)]
@@ -156,7 +156,7 @@ def gravity_upwards(model: Model) -> Iterator[Doubt]:
         force
         for load in loads
         if load.axes == "global"
-        for force in [load.force, *(load.line_force or ())]
+        for force in [load.force, load.pressure, *(load.line_force or ())]
         if force
     ]
     vertical = [force[up] for force in forces if force[up]]

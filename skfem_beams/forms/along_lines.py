@@ -1,10 +1,11 @@
 """The energy and the loads per length. `Energy` holds the coefficients, for a `Model` too."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
-from skfem import BilinearForm, CellBasis, LinearForm
+from skfem import BilinearForm, CellBasis, DiscreteField, LinearForm
 
 from .._typing import Array
 from ..elements.properties import Points
@@ -206,6 +207,26 @@ def load_height(
         To assemble on a `Basis` of a beam element.
     """
     return Quadratic(rotation, partial(_of_load_height, force, at, axes), section=section)
+
+
+def shear_panel(rigidity: float, at: Point | None) -> BilinearForm:
+    """Sheeting of a shear `rigidity` S: ∫ S v′ δv′ dx, for the local y motion v of a point."""
+    return Quadratic(_motion_and_rate, partial(_of_shear_panel, rigidity, at))
+
+
+def _motion_and_rate(u: DiscreteField) -> Array:
+    return np.concatenate([u, u.grad[:, 0]])
+
+
+def _of_shear_panel(rigidity: float, at: Point | None, points: Points) -> Array:
+    """With v = uy − z rx, in which z changes along a taper."""
+    step = np.where(points.within < 0.5, 1e-6, -1e-6)
+    height = points.arm(at)[..., 2]
+    ahead = replace(points, within=points.within + step).arm(at)[..., 2]
+    row = np.zeros((*height.shape, 2 * BEAM.dof_count))
+    row[..., 3] = (height - ahead) / step / points.lines.length[points.line, None]
+    row[..., BEAM.dof_count + 1], row[..., BEAM.dof_count + 3] = 1, -height
+    return rigidity * outer(row, row)
 
 
 def load_on_axis(

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
-from ..errors import InputError
+from ..errors import InputError, located
 from ..schema.tables import DEFAULT_CASE
 from ..schema.units import Units
 from ..words import check_keys
 from .files import Sources
-from .formats.history import column_doubt, history_file
+from .formats.history import HistoryFile, column_doubt, history_file
 
 _DIMENSIONS = {
     "acceleration": "length/time**2",
@@ -25,7 +25,16 @@ _ROUNDING = 0.025  # lets 10 stand for g
 
 
 def with_history_files(tables: dict[str, Any], folder: Path, sources: Sources) -> dict[str, Any]:
-    """Within any key `history`, a name or {file, column} becomes the rows of that file."""
+    """Within any key `history` or `spectrum`, a name or {file, column} becomes the rows of that file."""
+
+    def read(given: str | dict[str, Any]) -> tuple[Path, HistoryFile, Units | None]:
+        keys = {"file": given} if isinstance(given, str) else given
+        check_keys(keys, ("file", "column"), ["file"])
+        sources.files.append(path := folder / str(keys["file"]))
+        units = Units(tables["units"]) if tables.get("units") else None
+        history = history_file(path, keys.get("column"), units)
+        sources.doubts += history.doubts
+        return path, history, units
 
     def rows(given: Any, scaled: list[dict[str, Any]]) -> Any:
         """A history, or one for each case. `scaled` are the tables that its values multiply."""
@@ -33,13 +42,7 @@ def with_history_files(tables: dict[str, Any], folder: Path, sources: Sources) -
             return {case: rows(history, _loads(tables, case)) for case, history in given.items()}
         if not isinstance(given, str | dict):
             return given
-        keys = {"file": given} if isinstance(given, str) else given
-        check_keys(keys, ("file", "column"))
-        path = folder / str(keys["file"])
-        sources.files.append(path)
-        units = Units(tables["units"]) if tables.get("units") else None
-        history = history_file(path, keys.get("column"), units)
-        sources.doubts += history.doubts
+        path, history, units = read(given)
         if remark := _value_remark(history.unit, scaled, units):
             sources.doubts.append(column_doubt(path, remark))
         return history.rows.tolist()
@@ -53,9 +56,25 @@ def with_history_files(tables: dict[str, Any], folder: Path, sources: Sources) -
         if "history" in value:
             scaled = [value] if "acceleration" in value else _loads(tables, value.get("case"))
             found["history"] = rows(value["history"], scaled)
+        if isinstance(value.get("spectrum"), str | dict):
+            found["spectrum"] = _spectrum(*read(value["spectrum"]))
         return found
 
     return tables | {"analyses": filled(tables["analyses"])} if "analyses" in tables else tables
+
+
+def _spectrum(path: Path, table: HistoryFile, units: Units | None) -> list[list[float]]:
+    """Its rows, with the accelerations in the model's unit. Unlike a history's, they are no factors."""
+    scale = 1.0
+    if table.unit:
+        with located(path):
+            scale = (units or Units("SI")).factor(table.unit, _DIMENSIONS["acceleration"])
+            if not units and scale != 1:
+                raise InputError(
+                    f"its accelerations are in {table.unit}; declare the model's units, so that "
+                    "they can be converted"
+                )
+    return (table.rows * [1, scale]).tolist()
 
 
 def _loads(tables: dict[str, Any], case: object) -> list[dict[str, Any]]:

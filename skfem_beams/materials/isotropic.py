@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -125,6 +125,8 @@ class Material:
         The density, as mass per volume. Vibration and gravity need it.
     alpha
         The thermal expansion per unit of temperature. Temperature loads need it.
+    fy
+        The yield stress, a number. With it a static result has a `utilisation`.
 
     Raises
     ------
@@ -143,12 +145,13 @@ class Material:
     G: Property | None = None
     rho: Property | None = None
     alpha: Property | None = None
+    fy: float | None = None
 
     def __post_init__(self) -> None:
         if self.nu is None and self.G is None:
             raise InputError("a material needs nu or G besides E")
         for name, value in vars(self).items():
-            if not callable(value) and (value is not None or name == "E"):
+            if (name == "fy" or not callable(value)) and (value is not None or name == "E"):
                 _check_range(name, np.array(finite(name, value)))
 
     @property
@@ -208,7 +211,9 @@ class Material:
             Its graded properties have moved with the region.
         """
         graded = {name: value for name, value in vars(self).items() if callable(value)}
-        moved = {name: partial(_moved, function, turn, shift) for name, function in graded.items()}
+        moved: dict[str, Any] = {
+            name: partial(_moved, function, turn, shift) for name, function in graded.items()
+        }
         return replace(self, **moved)
 
 

@@ -32,6 +32,7 @@ from ..structure.frame import COINCIDENT, Frame
 from ..structure.joints import JointNodes
 from ..structure.load_cases import Cases
 from ..structure.supports import Supports
+from ..structure.ties import bodies_of
 from ..structure.user_forms import UserForms
 
 if TYPE_CHECKING:
@@ -98,14 +99,15 @@ class Model:
         with Faults() as faults:
             joint_nodes = JointNodes(self.frame, self._tables.joints, faults)
             forms = UserForms(self.frame, self._tables.forms, faults)
-            if self.element.exact and (forms.of("stiffness") or forms.of("mass")):
-                raise InputError(
-                    "forms: the exact element solves its own equations, and takes no stiffness or "
-                    "mass form; use the default element"
-                )
-            masses = self._tables.masses
-            supports = Supports(joint_nodes, self._tables.supports, masses, forms, faults)
-            self.cases = Cases(supports, self._tables.loads, self._tables.combinations, faults)
+            masses, bodies = self._tables.masses, bodies_of(self.frame, self._tables.ties, faults)
+            supports = Supports(joint_nodes, self._tables.supports, masses, bodies, forms, faults)
+            loads, combinations = self._tables.loads, self._tables.combinations
+            self.cases = Cases(supports, loads, combinations, masses, faults)
+        if self.element.exact and (forms.of("stiffness") or forms.of("mass")):
+            raise InputError(
+                "forms: the exact element solves its own equations, and takes no stiffness or mass "
+                "form, no shear_panel and no mass along a member; use the default element"
+            )
         self.strategy = self._strategy()
         self.files = tuple(self._definitions.files)
         """The files that were read, which saving results never overwrites."""

@@ -13,6 +13,7 @@ from ..sections import Section
 from .tables import Cell, Summary
 
 _MAX_ROWS = 200
+_PLACES = "node", "nodes", "area", "member"
 _MAX_ITEMS = 16
 _MAX_SECTIONS = 50
 
@@ -32,13 +33,14 @@ def model_tables(model: Model) -> Iterator[Summary]:
             " → ".join(str(names.get(section, section)) for section in member.section),
             settings(_stated(member), "name", "nodes", "section"),
         ]
-        for number, (name, member) in enumerate(zip(frame.names, frame.members, strict=True))
+        for number, (name, member) in enumerate(zip(frame.names, given.members, strict=True))
     ]
     yield shortened(("member", "nodes", "length", "section", ""), members)
     for title, named in (("material", given.materials), ("layup", given.layups)):
         yield shortened((title, ""), [[name, settings(entry)] for name, entry in named.items()])
     for title, placed in (
         ("joint", given.joints),
+        ("tie", given.ties),
         ("support", given.supports),
         ("mass", given.masses),
         ("form", given.forms),
@@ -54,7 +56,7 @@ def model_tables(model: Model) -> Iterator[Summary]:
 def sections_of(model: Model) -> dict[str, Section]:
     """The named sections, and then those that members were given as objects."""
     sections, seen = dict(model.sections), set(model.sections.values())
-    for name, member in zip(model.frame.names, model.frame.members, strict=True):
+    for name, member in zip(model.frame.names, model.tables.members, strict=True):
         for number, section in enumerate(member.section, 1):
             if isinstance(section, Section) and section not in seen:
                 seen.add(section)
@@ -107,8 +109,8 @@ def _stated(table: Table) -> dict[str, Any]:
 
 def _placed(keys: Mapping[str, Any]) -> list[str]:
     """Two cells: the nodes and members that a table is on, and its other keys."""
-    locations = [f"{key} {', '.join(keys[key])}" for key in ("node", "member") if keys.get(key)]
-    return [" of ".join(locations) or "everything", settings(keys, "node", "member")]
+    locations = [f"{key} {', '.join(keys[key])}" for key in _PLACES if keys.get(key)]
+    return [" of ".join(locations) or "everything", settings(keys, *_PLACES)]
 
 
 def _load(load: Load) -> list[str]:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from .. import __version__
 from ..analysis import Results
+from ..analysis.refinement import case_names
 from ..io.files import refuse_inputs, write_atomically
 from ..io.parsers import is_model_file
 from ..model import Model
@@ -103,7 +104,15 @@ def _sections(model: Model, pictures: Sequence[Picture]) -> Iterator[str]:
 
 
 def _analyses(results: Results, pictures: Sequence[Picture]) -> Iterator[str]:
-    pairs = zip(results.analyses, results.model.analyses, strict=False)
+    model, tables_of_results = results.model, []
+    for keys in model.analyses:
+        count = (
+            len(case_names(model, keys.get("case"), keys.get("constant")))
+            if keys.get("each")
+            else 1
+        )
+        tables_of_results += [keys] * count
+    pairs = zip(results.analyses, tables_of_results, strict=False)
     for number, (result, keys) in enumerate(pairs, 1):
         title, remark = heading(result)
         yield headline(2, f"{number}. {title}", remark)

@@ -9,6 +9,7 @@ import numpy as np
 from .._typing import Array
 from ..analysis.checking import Check
 from ..analysis.dynamics.harmonic import HarmonicResult
+from ..analysis.dynamics.spectrum import SpectrumResult
 from ..analysis.dynamics.transient import TransientResult
 from ..analysis.eigenvalues.buckling import BucklingResult
 from ..analysis.eigenvalues.modal import ModalResult
@@ -18,16 +19,17 @@ from ..analysis.energy.derivatives import DerivativesResult
 from ..analysis.energy.force_method import FlexibilityResult, ForceMethodResult
 from ..analysis.energy.indeterminacy import IndeterminacyResult
 from ..analysis.large_rotations.nonlinear import NonlinearResult
-from ..analysis.results.base import Record, Result
-from ..analysis.results.quantities import FORCES
+from ..analysis.results.base import Result
+from ..analysis.results.quantities import FORCES, KINDS, kind_of
 from ..analysis.results.strain_energy import ACTIONS
 from ..analysis.statics.envelope import EnvelopeResult
 from ..analysis.statics.influence import InfluenceResult
 from ..analysis.statics.static import StaticResult
-from ..fields import BEAM, RIGID
+from ..fields import RIGID
 from ..numerics import without_noise
 from ..sections import Section
 from ..sections.anisotropic.model import Composite
+from ..words import listed
 
 _MAX_ROWS = 40
 
@@ -77,7 +79,11 @@ def heading(result: Result) -> tuple[str, str]:
     has_case = result.case is not None and not isinstance(result, EnvelopeResult)
     estimate = result.error_estimate
     error = "as divided" if estimate is None else f"estimated error {estimate:.0e}"
-    return result.type + f", case {result.case}" * has_case, f"{result.unknowns} unknowns, {error}"
+    governs = ", which governs" * bool(getattr(result, "governs", None))
+    return (
+        result.type + f", case {result.case}" * has_case + governs,
+        f"{result.unknowns} unknowns, {error}",
+    )
 
 
 @singledispatch
@@ -132,6 +138,7 @@ def _of_section(section: Section) -> Iterator[Summary]:
 @summaries.register
 def _of_static(result: StaticResult) -> Iterator[Summary]:
     yield from static_tables(result, [result])
+    yield from _slack(result)
     checks: list[Cell] = ["strain energy", result.energy.total]
     for name, residual in result.residuals.items():
         checks += [f"{name} residual", f"{residual:.0e}"]
@@ -145,6 +152,7 @@ def _worst_stresses(result: StaticResult) -> Summary:
     rows = []
     for name, peak in sorted(result.worst_stresses.items(), key=lambda item: -item[1].von_mises):
         notes = [f"Tsai-Wu {peak.tsai_wu:.3g} in {peak.ply}"] if "ply" in peak else []
+        notes += [f"utilisation {peak.utilisation:.3g}"] if "utilisation" in peak else []
         if peak.at_sharp_corner:
             notes.append("at a sharp corner, so it depends on the mesh")
         stresses = [peak.von_mises, peak.normal, peak.shear]
@@ -155,14 +163,20 @@ def _worst_stresses(result: StaticResult) -> Summary:
 @summaries.register
 def _of_envelope(result: EnvelopeResult) -> Iterator[Summary]:
     yield from static_tables(result, [result.min, result.max])
+    used = sorted(result.utilisation.items(), key=lambda item: -item[1].value)
+    if used:
+        yield _first(("utilisation", "", "case"), [[name, *own.values()] for name, own in used])
 
 
 @summaries.register
 def _of_modal(result: ModalResult) -> Iterator[Summary]:
     masses = np.round(100 * result.effective_masses / (result.total_mass or 1), 1)
     kinds = result.kinds
-    rows = [[str(n + 1), f, kinds[n], *masses[n]] for n, f in enumerate(result.frequencies)]
-    yield Summary(("mode", "frequency", "kind", "mass % x", "y", "z"), rows)
+    rows = [
+        [str(n + 1), f, 1 / f if f else "", kinds[n], *masses[n]]
+        for n, f in enumerate(result.frequencies)
+    ]
+    yield Summary(("mode", "frequency", "period", "kind", "mass % x", "y", "z"), rows)
 
 
 @summaries.register
@@ -186,6 +200,33 @@ def _of_buckling(result: BucklingResult) -> Iterator[Summary]:
     ):
         rows = [[str(n + 1), factor, kinds[n]] for n, factor in enumerate(factors)]
         yield Summary((title, "factor", "kind"), rows or [["none", "", ""]])
+    critical = sorted(result.critical.items(), key=lambda item: (-item[1].N, -item[1].My))
+    yield _first(
+        ("at the first factor", "Ncr", "Mcr, y", "Mcr, z"),
+        [[name, *own.values()] for name, own in critical],
+    )
+    yield from _slack(result)
+
+
+@summaries.register
+def _of_spectrum(result: SpectrumResult) -> Iterator[Summary]:
+    yield Summary(
+        (), [["base shear", result.base_shear, "mass taking part", f"{result.mass_share:.1%}"]]
+    )
+    by_mode = zip(
+        result.periods, result.accelerations, _cleaned(result.effective_masses), strict=True
+    )
+    yield Summary(
+        ("mode", "period", "acceleration", "effective mass"),
+        [[str(n), *own] for n, own in enumerate(by_mode, 1)],
+    )
+    yield from static_tables(result, [result])
+    yield from _slack(result)
+
+
+def _slack(result: Result) -> Iterator[Summary]:
+    if result.slack:
+        yield Summary((), [["slack or lifted", listed(result.slack, _MAX_ROWS)]])
 
 
 @summaries.register
@@ -260,7 +301,7 @@ def _of_transient(result: TransientResult) -> Iterator[Summary]:
     yield _peaks(result.histories, result.times, "time")
 
 
-def static_tables(result: Result, bounds: Sequence[StaticResult | Record]) -> Iterator[Summary]:
+def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
     """One row for each node; two, the least and the greatest, for members and in an envelope.
 
     `bounds` are a static result alone, or the minimum and the maximum of an envelope.
@@ -349,9 +390,8 @@ def _peaks(records: Mapping[str, Array], along: Array, name: str) -> Summary:
         if abs(values[peak]) > abs(best.get(kind, [0, 0])[1]):
             best[kind] = [label, values[peak], along[peak]]
     # Motions and forces have different units, so each is judged beside the largest of its own.
-    largest = {True: 0.0, False: 0.0}
-    for kind, (_, value, _) in best.items():
-        is_motion = kind in BEAM.dofs
-        largest[is_motion] = max(largest[is_motion], abs(value))
-    rows = [row for kind, row in best.items() if abs(row[1]) > 1e-9 * largest[kind in BEAM.dofs]]
+    largest = dict.fromkeys(KINDS, 0.0)
+    for own, (_, value, _) in best.items():
+        largest[kind_of(own)] = max(largest[kind_of(own)], abs(value))
+    rows = [row for own, row in best.items() if abs(row[1]) > 1e-9 * largest[kind_of(own)]]
     return Summary(("largest", "value", f"at {name}"), rows or [["all zero"]])

@@ -16,6 +16,7 @@ from ..fields import BEAM, RIGID, WARP
 from ..numerics import LobattoRule, scattered
 from ..solvers.elimination import eliminate
 from ..structure.supports import Constraints, LineSupport
+from ..structure.ties import Body
 from .nodes import GROUND, NO_DOF, RodGroup, RodNodes
 
 
@@ -65,6 +66,7 @@ def constraint_table(
         tables.append(_grounded(idle._replace(row=unit_rows), 0, 0.0))
     if frame.released.any() or nodes.hinged.any() or (joint_nodes.warping_sign < 0).any():
         tables.append(_hinges(nodes))
+    tables += [_tie(node, body) for node, body in nodes.bodies.items()]
     for group in nodes.groups:
         tables += _line_supports(nodes, group)
     table = ConstraintTable(*map(np.concatenate, zip(*tables, strict=True)))
@@ -115,6 +117,14 @@ def _hinges(nodes: RodNodes) -> ConstraintTable:
         member=np.full(count, -1),
         warping_sign=joint_nodes.warping_sign[member, end],
     )
+
+
+def _tie(node: int, body: Body) -> ConstraintTable:
+    """A row for each tied DOF of each joint, which is held to the `node` of their body."""
+    joints = np.repeat(body.joints, len(body.dofs))
+    rows = np.tile(np.eye(BEAM.dof_count)[body.dofs], (len(body.joints), 1))
+    table = _grounded(Constraints.holding(joints, rows), 0, 0.0)
+    return table._replace(base=np.full(len(joints), node))
 
 
 def _line_supports(nodes: RodNodes, group: RodGroup) -> Iterator[ConstraintTable]:

@@ -1,5 +1,6 @@
 """The nodes of a frame of rods, each with a position, a rotation and a warping, and their DOFs."""
 
+from collections.abc import Iterator, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
@@ -8,8 +9,11 @@ import numpy as np
 from .._typing import Array
 from ..assembly.groups import ElementGroup
 from ..assembly.system import System
+from ..elements.proximity import NearLines
 from ..fields import BEAM, RIGID, WARP, N
+from ..forms.coefficients import MOTION
 from ..numerics import GaussRule, gauss_rule, lobatto_rule
+from ..structure.ties import Body
 
 GROUND = -1
 """The last node, which never moves."""
@@ -145,9 +149,14 @@ class RodNodes:
             self.groups.append(RodGroup(system, linear, count))
             count += self.groups[-1].inner.size
 
+        self.bodies = dict(enumerate(_turning_apart(system.supports.bodies), count))
+        """By a node of its own, each body that the joints of a tie are held to."""
+        count += len(self.bodies)
         self.points = np.zeros((count + 1, 3))
         self.axes = np.tile(np.eye(3), (count + 1, 1, 1))
         self.points[: len(joint_nodes)] = frame.points[joint_nodes.joint]
+        for node, body in self.bodies.items():
+            self.points[node] = frame.points[body.joints].mean(axis=0)
         for group in self.groups:
             self.axes[group.nodes], self.points[group.nodes] = group.geometry(group.lobatto.points)
 
@@ -160,10 +169,14 @@ class RodNodes:
         self.power = np.array(BEAM.dof_powers)[np.nonzero(independent)[1]]
 
         # The other DOFs take the numbers of those that they follow.
-        dofs, spans = self.dofs, frame.on_spans
+        dofs, spans, crossings = self.dofs, frame.on_spans, frame.crossings
+        dofs[spans.point] = dofs[self._on(spans)]
+        dofs[self._on(crossings), :RIGID] = dofs[crossings.point, :RIGID]
         dofs[: len(joint_nodes), :RIGID] = dofs[joint_nodes.joint, :RIGID]
         dofs[self.ends] = np.where(shared, dofs[joint_nodes.of_end], dofs[self.ends])
-        dofs[spans.point] = dofs[system.node_number(system.mesh.node_at(spans.line, spans.xi))]
+
+    def _on(self, spans: NearLines) -> Array:
+        return self.system.node_number(self.system.mesh.node_at(spans.line, spans.xi))
 
     def numbered(self, wanted: Array) -> Array:
         """The next free numbers where `wanted` is true, and `NO_DOF` elsewhere."""
@@ -175,11 +188,14 @@ class RodNodes:
     def masses(self) -> Array:
         """(node, dof, dof) lumped, in the global axes of the unloaded frame."""
         masses = np.zeros((len(self.points), BEAM.dof_count, BEAM.dof_count))
-        at_joints = self.system.supports.masses
-        masses[: len(at_joints)] = at_joints
+        nodes, at_nodes = self.system.node_masses
+        turn = BEAM.rotation(self.axes[nodes])
+        np.add.at(masses, nodes, turn @ at_nodes @ turn.mT)
         for group in self.groups:
             to_global = BEAM.rotation(group.linear_axes)
             mass = np.nan_to_num(group.linear.energy.mass)[group.linear.unique_index]
+            if (added := group.linear.forms.get("mass")) is not None:
+                mass = mass + added[group.linear.unique_index][..., MOTION, MOTION]
             np.add.at(masses, group.nodes, group.lumped(to_global @ mass @ to_global.mT))
         return masses
 
@@ -202,9 +218,20 @@ class RodNodes:
         # The further nodes of a joint differ from its first in their warping alone.
         independent[len(frame.points) : len(joint_nodes), :RIGID] = False
         independent[frame.on_spans.point] = False
+        independent[self._on(frame.crossings), :RIGID] = False
+        for node, body in self.bodies.items():
+            independent[node] = np.isin(np.arange(BEAM.dof_count), body.dofs)
         independent[GROUND] = False
         independent[:, frame.out_of_plane] = False
         return independent
+
+
+def _turning_apart(bodies: Sequence[Body]) -> Iterator[Body]:
+    """A body's rotation moves its joints, so equal rotations need one that holds nothing else."""
+    for body in bodies:
+        moving, turning = ([dof for dof in body.dofs if (dof < 3) == own] for own in (True, False))
+        for dofs in [body.dofs] if body.is_rigid else filter(None, [moving, turning]):
+            yield body._replace(dofs=dofs)
 
 
 @cache

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NotRequired, Required, TypeAlias, Ty
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from ..fields import MEMBER_FORCES, REACTIONS, UNKNOWNS
+from ..fields import MEMBER_FORCES, RATES, REACTIONS, UNKNOWNS
 from .types import (
     Acceleration,
     AnyNumberOf,
@@ -34,7 +34,7 @@ from .value_types import Depending, Number, ValueType, Word, value_type, written
 
 Dof: TypeAlias = Annotated[str, Word(UNKNOWNS, "dof")]
 QuantityName: TypeAlias = Annotated[
-    str, Word(tuple(dict.fromkeys([*UNKNOWNS, *REACTIONS, *MEMBER_FORCES])), "quantity")
+    str, Word(tuple(dict.fromkeys([*UNKNOWNS, *REACTIONS, *MEMBER_FORCES, *RATES])), "quantity")
 ]
 Preload: TypeAlias = Annotated[bool | Case, written_as(bool | Case)]
 Path: TypeAlias = Annotated[str | Sequence[str], written_as(AnyNumberOf[MemberName])]
@@ -46,8 +46,19 @@ At: TypeAlias = Annotated[str | ArrayLike, written_as(SectionPoint)]
 Train: TypeAlias = Annotated[ArrayLike, written_as(list[tuple[Length, Plain]])]
 
 
+class Bow(TypedDict, total=False):
+    """Half a sine wave between the ends of a member."""
+
+    member: Annotated[str | Sequence[str], written_as(AnyNumberOf[MemberName])]
+    """Those that are bowed; default all straight beams."""
+    y: Plain
+    """The offset of its middle along local y, as a share of its length, such as 0.004."""
+    z: Plain
+    """The same along local z."""
+
+
 class Imperfection(TypedDict, total=False):
-    """A stress-free shape: a buckling mode of the same loads, a lean, or both."""
+    """A stress-free shape: a buckling mode of the same loads, a lean, bows, or their sum."""
 
     mode: FromOne
     """Which buckling mode; default 1."""
@@ -55,13 +66,16 @@ class Imperfection(TypedDict, total=False):
     """The largest displacement of that mode."""
     sway: Annotated[ArrayLike, written_as(Vector[Plain])]
     """The lean per unit of height, which is along Z, or along Y in the plane "xy"."""
+    bow: Annotated[Bow | Sequence[Bow], written_as(AnyNumberOf[Bow])]
+    """One table such as {member = "column", y = 0.004}, or a list of them."""
 
 
 class Quantities(TypedDict, total=False):
     """Displacements or forces: at a node in global axes, or along a member in its own."""
 
     quantity: Required[Annotated[str | Sequence[str], written_as(AnyNumberOf[QuantityName])]]
-    """A DOF; at a node also a reaction, and on a member also a member force."""
+    """A DOF; at a node also a reaction, and on a member also a member force. A forced vibration
+    also records the velocities vx, vy and vz, and the absolute accelerations ax, ay and az."""
     node: NodeName
     """Where it is."""
     relative_to: NodeName
@@ -133,6 +147,14 @@ History: TypeAlias = Annotated[ArrayLike | Callable[[Any], ArrayLike], written_a
 """A constant, rows of a time and a value, or in Python a function of time."""
 Histories: TypeAlias = Annotated[
     History | Mapping[str, History], written_as(_WrittenHistory | dict[str, _WrittenHistory])
+]
+
+
+Spectrum: TypeAlias = Annotated[
+    ArrayLike, written_as(list[tuple[Time, Acceleration]] | str | HistoryFile)
+]
+Direction: TypeAlias = Annotated[
+    str | ArrayLike, written_as(Annotated[str, Word(("x", "y", "z"), "axis")] | Vector[Plain])
 ]
 
 

@@ -50,6 +50,8 @@ class Isotropic(TypedDict):
     """The density, which vibration and gravity need."""
     alpha: NotRequired[Annotated[float, _graded(Expansion)]]
     """The strain of one degree, which a temperature needs."""
+    fy: NotRequired[Positive[Stress]]
+    """The yield stress, which gives a `utilisation`."""
 
 
 class Strength(TypedDict):

@@ -4,10 +4,10 @@ To add a key, add a field with its docstring, and run `python scripts/dev.py sch
 """
 
 from collections.abc import Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Annotated, Any, ClassVar, Literal, NotRequired, Self, TypeAlias, TypedDict
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, PlainValidator, field_validator, model_validator
 
 from .. import _lazy
 from ..doubts import CODES
@@ -16,7 +16,7 @@ from ..errors import InputError
 from ..fields import UNKNOWNS
 from ..sections import shapes
 from ..theory.theories import DEFORMABLE, SHEAR_MODELS, THEORIES
-from ..words import meant
+from ..words import meant, unknown
 from .base import Table
 from .forms import FORM_KINDS, Bilinear, Linear
 from .materials import AnyLayup, AnyMaterial
@@ -46,6 +46,7 @@ from .types import (
     Positive,
     Ramp,
     SectionPoint,
+    Stress,
     Triple,
     Vector,
     by_dof,
@@ -67,7 +68,7 @@ from .value_types import (
 FORMAT = 1
 DEFAULT_CASE = "default"
 UNIT_KINDS = ("length", "force", "mass", "time", "temperature")
-LISTED = ("members", "joints", "supports", "loads", "masses", "forms", "analyses")
+LISTED = ("members", "joints", "ties", "supports", "loads", "masses", "forms", "analyses")
 """The tables that are lists of entries."""
 _POINT_LOADS = ("force", "moment", "bimoment")
 _LINE_LOADS = ("line_force", "line_moment")
@@ -75,6 +76,27 @@ _STRAINS = ("temperature", "lack_of_fit")
 _SPRINGS = by_dof("springs", "{load}/({motion})", least=0)
 _LINE_SPRINGS = by_dof("springs", "{load}/({motion})/length", least=0)
 TheoryName: TypeAlias = Annotated[str, OneOf((*THEORIES, DEFORMABLE), "theory")]
+
+
+def _flag_or_word(kind: str, words: tuple[str, ...], value: object) -> bool | str:
+    if isinstance(value, bool):
+        return value
+    if not isinstance(value, str) or (found := meant(value, words)) is None:
+        raise unknown(kind, value, ["true", "false", *words])
+    return found
+
+
+_SENSES = ("tension", "compression")
+Truss: TypeAlias = Annotated[
+    bool | str,
+    PlainValidator(partial(_flag_or_word, "truss", _SENSES)),
+    written_as(bool | Annotated[str, Word(_SENSES, "truss")]),
+]
+Rigid: TypeAlias = Annotated[
+    bool | str,
+    PlainValidator(partial(_flag_or_word, "plane", PLANES)),
+    written_as(bool | Annotated[str, Word(PLANES, "plane")]),
+]
 
 
 class Options(Table):
@@ -95,21 +117,33 @@ class Options(Table):
     """The codes of the warnings that you mean."""
 
 
+class Haunch(Table):
+    """An end of a member at which its web grows deeper, downwards."""
+
+    length: Positive[Length]
+    """From that end to where the plain section begins."""
+    depth: Positive[Length]
+    """What it adds to the depth at that end."""
+
+
 class Member(Table):
-    """A beam or a bar between two nodes."""
+    """A beam or a bar from one node to another."""
 
     name: str | None = None
     """The default is "start-end", from its nodes."""
     group: str | None = None
     """A name that stands for all members that have it."""
-    nodes: tuple[NodeName, NodeName]
-    """Its start and its end."""
+    nodes: tuple[NodeName, ...]
+    """Its start and its end; and between them, in order, any nodes at which it is also joined."""
     section: OneOrMore[Annotated[Any, Name("section")]]
     """One, or several for a taper."""
     stations: tuple[NotNegative[Length], ...] | None = None
     """The length from the start at which each section of a taper stands; default evenly spaced."""
     shares: tuple[NotNegative[Plain], ...] | None = None
     """In place of `stations`, as fractions of the length."""
+    haunches: dict[End, Haunch] | None = None
+    """Deepen its one section below, as {start = {length = 2, depth = 0.3}}. The axis stays that of
+    the plain part."""
     axis: SectionPoint | None = None
     """The point of the section that runs through the nodes; default the centroid."""
     up: Vector[Plain] | None = None
@@ -129,8 +163,9 @@ class Member(Table):
     """Multiplies its whole stiffness."""
     mass_factor: NotNegative[Plain] = 1.0
     """Multiplies its mass and its weight."""
-    truss: bool = False
-    """Whether it is a pin-ended bar that stays straight."""
+    truss: Truss = False
+    """Whether it is a pin-ended bar that stays straight. With "tension" or "compression" it acts in
+    that sense only."""
     theory: TheoryName | None = None
     """In place of the model's."""
     diaphragms: AnyNumberOf[NotNegative[Length]] = ()
@@ -149,7 +184,16 @@ class Member(Table):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.truss and (keys := self.given("through", "twist", "releases", "springs", "theory")):
+        if len(self.nodes) < 2:
+            raise InputError(
+                f"nodes has too few entries: {list(self.nodes)}; give a start and an end"
+            )
+        if self.truss and len(self.nodes) > 2:
+            raise InputError("a truss bar has two nodes; give each piece a member of its own")
+        if self.haunches and (len(self.section) > 1 or self.given("twist", "stations", "shares")):
+            raise InputError("haunches go with one section, and no twist; or give the whole taper")
+        bent = self.given("through", "twist", "releases", "springs", "theory", "haunches")
+        if self.truss and (keys := bent):
             raise InputError(f"a truss bar is straight and pin-ended, so it takes no {keys[0]}")
         if self.truss and self.axis not in (None, "centroid"):
             raise InputError("a truss bar is loaded at its centroid; use offsets, or releases")
@@ -196,6 +240,28 @@ class Joint(Table):
     """Whether they have one warping, each its own, or one with opposite signs."""
 
 
+class Tie(Table):
+    """Nodes that move together."""
+
+    nodes: tuple[NodeName, ...]
+    """Two or more. A node needs no member, as at the centre of a floor's mass."""
+    equal: AnyNumberOf[Dof] = ()
+    """The global DOFs that are the same at all of them."""
+    rigid: Rigid = False
+    """With true they are one rigid body. With a plane such as "xy" they are a floor, which is rigid
+    in that plane alone."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if len(set(self.nodes)) < 2:
+            raise InputError("a tie needs two nodes or more")
+        if bool(self.equal) == bool(self.rigid):
+            raise InputError('a tie needs either equal = ["ux", ...], or rigid = "xy" or true')
+        if "warp" in self.equal:
+            raise InputError("a tie cannot join warping; use joints")
+        return self
+
+
 class Attached(Table):
     """Something that acts at a point of a section."""
 
@@ -204,6 +270,8 @@ class Attached(Table):
     member: OneOrMore[MemberName] = ()
     """Alone, the member or group on which it acts. Beside `node`, the one whose section and axes
     are meant."""
+    position: OneOrMore[Length] | None = None
+    """In place of `node`, the length from the start of `member`; a list repeats the entry."""
     at: SectionPoint | None = None
     """The point of the section; default the member's axis."""
     offset: Vector[Length] | None = None
@@ -217,19 +285,32 @@ class Attached(Table):
             raise InputError("beside node, member names the one member whose axes are meant")
         if self.offset is not None and not self.node:
             raise InputError("offset is an arm from a node; on a member, use at")
+        if self.position is not None and (self.node or not self.member):
+            raise InputError("position belongs on a member, not on a node")
         return self
+
+    @property
+    def is_at_points(self) -> bool:
+        """Whether it acts at nodes or at positions, and not along members."""
+        return bool(self.node or self.position)
 
 
 def _springs_of(support: Mapping[str, Any]) -> ValueType:
-    return _SPRINGS if "node" in support else _LINE_SPRINGS
+    return _SPRINGS if support.keys() & {"node", "position"} else _LINE_SPRINGS
 
 
 class Support(Attached):
-    """A support at a node, or all along a member."""
+    """A support at a node, at a position of a member, or all along a member."""
 
     needs: ClassVar = {
         "a support needs a node, or a member to run along": ("node", "member"),
-        "a support needs hold, springs or displacement": ("hold", "springs", "displacement"),
+        "a support needs hold, springs or displacement": (
+            "hold",
+            "springs",
+            "displacement",
+            "one_way",
+            "shear_panel",
+        ),
     }
 
     hold: AnyNumberOf[Annotated[str, OneOf((*UNKNOWNS, "clamped", "pinned", "fork"), "hold")]] = ()
@@ -243,14 +324,32 @@ class Support(Attached):
         default_factory=dict
     )
     """The prescribed motion of each DOF, which is also held."""
+    one_way: dict[Dof, Literal["+", "-"]] = Field(default_factory=dict)
+    """The only sign that the reaction on a DOF can have, as {uz = "+"} for a bearing that may lift.
+    It applies to the spring on that DOF, and otherwise holds it."""
+    shear_panel: Positive[Force] | None = None
+    """Along a member, the shear stiffness S of sheeting, which adds ½ S (v′)² per length for the
+    local y motion v of the point `at`."""
+    warps: bool | None = None
+    """Whether the point `at` moves with the section's warping, so that an axial reaction there has
+    a bimoment. By default it does not, and you are warned where that matters."""
     case: str | None = None
     """The load case of the displacement. Without one it acts once with every case, and a load
     factor scales it only if the analysis names no `case`."""
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        if self.displacement and not self.node:
+        if self.displacement and not self.is_at_points:
             raise InputError("a displacement is prescribed at a node, not along a member")
+        if (self.one_way or self.warps) and not self.is_at_points:
+            key = "one_way" if self.one_way else "warps"
+            raise InputError(f"{key} acts at a node, or at positions of a member; not all along it")
+        if "warp" in self.one_way:
+            raise InputError("one_way takes a displacement or a rotation, not warp")
+        if self.shear_panel and self.is_at_points:
+            raise InputError("a shear_panel runs along a member; at a point, use springs")
+        if self.warps and self.at is None:
+            raise InputError("warps needs the point of the section, at")
         if self.case is not None and not self.displacement:
             raise InputError("a support acts in every case; case only labels its displacement")
         return self
@@ -289,8 +388,8 @@ class Load(Attached):
     """A load on nodes, on members, or on everything."""
 
     needs: ClassVar = {
-        f"a load needs one of {', '.join([*_POINT_LOADS, *_LINE_LOADS, *_STRAINS])}, gravity or "
-        "spin": (*_POINT_LOADS, *_LINE_LOADS, *_STRAINS, "gravity", "spin")
+        f"a load needs one of {', '.join([*_POINT_LOADS, *_LINE_LOADS, *_STRAINS])}, pressure, "
+        "gravity or spin": (*_POINT_LOADS, *_LINE_LOADS, *_STRAINS, "pressure", "gravity", "spin")
     }
 
     case: str = DEFAULT_CASE
@@ -301,12 +400,11 @@ class Load(Attached):
     """On a node, or at a `position` of a member."""
     bimoment: Bimoment | None = None
     """On a node, or at a `position` of a member."""
-    position: OneOrMore[Length] | None = None
-    """The length from the member's start; a list repeats the load."""
     line_force: Ramp[Vector[LineForce]] | None = None
     """Per length of the member's axis. A pair of vectors makes it vary linearly."""
     projected: bool = False
-    """Whether `line_force` is per length as seen along that force, as snow is on a roof."""
+    """Whether `line_force` is per length, or `pressure` per area, as seen along that force, as snow
+    is on a roof."""
     line_moment: Ramp[Triple[Force]] | None = None
     """Per length of the member's axis. A pair of vectors makes it vary linearly."""
     span: tuple[Length, Length] | None = None
@@ -315,6 +413,18 @@ class Load(Attached):
     """Of a member."""
     lack_of_fit: Length | None = None
     """The length by which a member is too long."""
+    area: tuple[NodeName, ...] = ()
+    """The corners of a plane panel, in order. The beams in its plane carry it, or those of
+    `member`."""
+    pressure: Vector[Stress] | None = None
+    """The force per area on that panel, in global axes."""
+    spans: Vector[Plain] | None = None
+    """The direction in which the panel spans from one beam to the next."""
+    pattern: bool = False
+    """Whether `envelope` puts it on or leaves it off, span by span, whichever is worse."""
+    warps: bool | None = None
+    """Whether the point `at` moves with the section's warping, so that an axial force there has a
+    bimoment. By default it does not, and you are warned where that matters."""
     gravity: Vector[Acceleration] | None = None
     """On all members and masses; with `member`, on those members alone."""
     spin: Spin | None = None
@@ -330,6 +440,13 @@ class Load(Attached):
             for key in sorted(self.model_fields_set - {"spin", "case"}):
                 raise InputError(f"spin turns the whole model and takes only case, not {key}")
             return self
+        if self.warps and self.at is None:
+            raise InputError("warps needs the point of the section, at")
+        if self.given("area", "pressure", "spans"):
+            self._check_panel(point + spread + self.given("node", "span", "position", "gravity"))
+            return self
+        if self.pattern and self.gravity is not None:
+            raise InputError("gravity is always there, so it takes no pattern")
         if self.projected and (self.line_force is None or self.axes == "local"):
             raise InputError("projected goes with a line_force that is not in local axes")
         if self.follower and not self.given(*_POINT_LOADS, *_LINE_LOADS):
@@ -352,19 +469,59 @@ class Load(Attached):
             raise InputError("span goes with a load per length")
         return self
 
+    def _check_panel(self, others: list[str]) -> None:
+        if len(self.given("area", "pressure", "spans")) < 3 or len(self.area) < 3:
+            raise InputError(
+                "a panel needs area with three nodes or more, pressure, and spans, the direction "
+                "from one beam to the next"
+            )
+        others += ["axes"] * (self.axes != "global") + ["follower"] * self.follower
+        if others:
+            raise InputError(f"a pressure on an area takes no {others[0]}; give it its own load")
+
 
 class Mass(Attached):
-    """A rigid body at a node."""
+    """A rigid body at a point, a mass along members, or the mass of some loads."""
 
     needs: ClassVar = {
-        "a mass needs a node": ("node",),
-        "give mass or inertia": ("mass", "inertia"),
+        "give mass or inertia; or line_mass, or from_loads": (
+            "mass",
+            "inertia",
+            "line_mass",
+            "from_loads",
+        ),
     }
 
     mass: Annotated[NotNegative[Plain], Number("mass")] = 0.0
     """How heavy it is."""
     inertia: Triple[Annotated[NotNegative[Plain], Number("mass*length**2")]] = (0.0, 0.0, 0.0)
     """Ixx, Iyy and Izz about its own centre."""
+    line_mass: Annotated[NotNegative[Plain], Number("mass/length")] | None = None
+    """Per length of `member`."""
+    span: tuple[Length, Length] | None = None
+    """The lengths from the start between which `line_mass` lies; default all of the member."""
+    from_loads: dict[str, NotNegative[Plain]] | None = None
+    """Factors on load cases, as {dead = 1.0, live = 0.3}. The parts of their forces along `gravity`
+    become mass where they act. What is mass already, such as self-weight, counts once."""
+    gravity: Vector[Acceleration] | None = None
+    """That under which `from_loads` are weights."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        stated = self.model_fields_set
+        if self.given("from_loads", "gravity"):
+            if not (self.from_loads and any(self.gravity or ())):
+                raise InputError("from_loads goes with gravity, such as [0, 0, -9.81]")
+            for key in sorted(stated - {"from_loads", "gravity"}):
+                raise InputError(f"from_loads takes only gravity, not {key}")
+        elif self.line_mass is not None:
+            if not self.member or self.is_at_points or stated & {"mass", "inertia", "axes"}:
+                raise InputError("line_mass needs a member, and takes only at and span")
+        elif not self.is_at_points:
+            raise InputError("a mass needs a node, or a member and a position; or use line_mass")
+        elif self.span is not None:
+            raise InputError("span goes with line_mass")
+        return self
 
 
 class Form(Table):
@@ -429,6 +586,8 @@ class Tables(Table):
     """Beams and bars."""
     joints: tuple[Joint, ...] = ()
     """The details of corners."""
+    ties: tuple[Tie, ...] = ()
+    """Rigid floors, rigid bodies and equal motions."""
     supports: tuple[Support, ...] = ()
     """Those on one node combine."""
     loads: tuple[Load, ...] = ()

@@ -96,6 +96,10 @@ class Geometric(SectionModel):
         """
 
     @abstractmethod
+    def labels_at(self, points: Array) -> Array:
+        """(point,) which of `materials` is at each of `points` (point, 2) in the drawing."""
+
+    @abstractmethod
     def samples(self) -> tuple[UnitStresses, Array]:
         """Fields at points that resolve them, and triangles (triangle, 3) on those points."""
 

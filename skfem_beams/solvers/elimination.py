@@ -122,6 +122,7 @@ def _gauss_jordan(tables: Array, preferred: Array) -> Array:
         tables[:, row] /= np.where(found, tables[every, row, column], 1)[:, None]
         multiples = tables[every, :, column] * found[:, None]
         multiples[:, row] = 0
-        tables -= multiples[:, :, None] * tables[:, None, row]
-        tables[np.abs(tables) < _NOISE] = 0
+        changed = np.append(np.flatnonzero(multiples.any(axis=0)), row)
+        reduced = tables[:, changed] - multiples[:, changed, None] * tables[:, None, row]
+        tables[:, changed] = np.where(np.abs(reduced) < _NOISE, 0, reduced)
     return pivots

@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from itertools import pairwise
-from typing import SupportsIndex
+from typing import SupportsIndex, TypeVar
 
 import numpy as np
 
@@ -18,10 +18,11 @@ from ..elements.proximity import NearLines, near_lines, near_points
 from ..errors import Faults, InputError, located
 from ..fields import N
 from ..numerics import components, distinct_rows
-from ..schema.tables import Member, Tables
+from ..schema.tables import Attached, Member, Tables
 from ..sections import Point, Section
 from ..sections.anisotropic.solid_section import WallPoint, wall_point
 from ..sections.base import Geometric
+from ..sections.haunch import deepened
 from ..sections.matrices import in_space
 from ..sections.taper import Taper
 from ..theory import MemberProperties, Theory
@@ -35,13 +36,17 @@ COINCIDENT = 1e-9
 _ON_SPAN = 2e-4  # of a member's length, which allows for coordinates that were rounded
 ENDS = ("start", "end")
 _OUT_OF_PLANE = {None: (), "xy": (2, 3, 4), "xz": (1, 3, 5), "yz": (0, 4, 5)}
+_SENSES: dict[object, int] = {"tension": 1, "compression": -1}
 _NOWHERE = (np.nan,) * 3
+Entry = TypeVar("Entry", bound=Attached)
 
 
 class Frame:
     """The nodes and members of a model. Nodes that coincide are one *joint*.
 
-    A joint at which no member ends, and which lies on one member's span, moves with that member.
+    A joint moves with the span of a member that lists it among its nodes. So does one at which no
+    member ends, if it lies on just one span; and one that is made for a support's or a mass's
+    `position`.
     """
 
     size: float
@@ -74,6 +79,10 @@ class Frame:
     """(member, end, dof) the stiffness across each release; zero for a plain one."""
     on_spans: NearLines
     """The joints (`point`) that move with a span, each with its member (`line`) and its `xi`."""
+    crossings: NearLines
+    """The same for any further members that pass through those joints, and are tied to them."""
+    sense: Array
+    """(member,) 1 for a bar that takes only tension, −1 for only compression, and otherwise 0."""
     distinct_properties: list[MemberProperties]
     """The sections and energies along the members, once for all members that are alike."""
     properties_index: Array
@@ -97,6 +106,12 @@ class Frame:
         self._lay_members()
         self._read_ends()
         self._join_to_spans()
+        with Faults() as faults:
+            for table in ("supports", "masses"):
+                for number, entry in enumerate(getattr(tables, table)):
+                    with faults.at(f"{table}[{number}]"):
+                        self._add_positions(entry)
+            self._add_haunches(definitions, faults)
         with Faults() as faults:
             self._give_members_properties(definitions, faults)
 
@@ -123,6 +138,20 @@ class Frame:
             if name not in self._named:
                 raise unknown("member", name, self._named)
         return list(dict.fromkeys(member for name in names for member in self._named[name]))
+
+    def at_nodes(self, entry: Entry) -> list[Entry]:
+        """A support or a mass as it is; or as entries at the nodes made at its `position`."""
+        if entry.position is None:
+            return [entry]
+        return [
+            entry.model_copy(
+                update={
+                    "node": tuple(self._name_of(member, x) for x in entry.position),
+                    "member": (self.names[member],),
+                }
+            )
+            for member in self.chosen(entry.member)
+        ]
 
     def label(self, member: SupportsIndex) -> str:
         """How a message names a member."""
@@ -185,6 +214,21 @@ class Frame:
                     arms[alike] = self.distinct_properties[index].arm(at, xi[alike])
         return in_space(arms)
 
+    def warping_at(self, member: int, xi: float, at: Point) -> float:
+        """The warping function ω at a point of a section; zero if the member has no bimoment."""
+        if not self.warps[member] or self.deformable[member]:
+            return 0.0
+        section = self.properties(member).section(xi)
+        shape, point = section.shape("the warping at a point"), section.point(at)
+        if at == "shear-centre":
+            return 0.0
+        return float(shape.fields_at(point[None], strict=False).omega[0])
+
+    @cached_property
+    def inner_joints(self) -> NearLines:
+        """All the joints on all spans: `on_spans`, and then `crossings`."""
+        return NearLines(*map(np.concatenate, zip(self.on_spans, self.crossings, strict=True)))
+
     @cached_property
     def tapered(self) -> Array:
         """(member,) whether its section, or its rate of twist, changes along it."""
@@ -233,7 +277,7 @@ class Frame:
         meeting: list[list[tuple[int, float]]] = [[] for _ in self.points]
         for number, joint in enumerate(self.ends.ravel().tolist()):
             meeting[joint].append(divmod(number, 2))
-        for joint, member, xi, _ in zip(*self.on_spans, strict=True):
+        for joint, member, xi, _ in zip(*self.inner_joints, strict=True):
             meeting[joint].append((int(member), float(xi)))
         return meeting
 
@@ -241,7 +285,7 @@ class Frame:
         """The joint at an end of a member, or on its span."""
         if xi in (0, 1):
             return int(self.ends[member, int(xi)])
-        spans = self.on_spans
+        spans = self.inner_joints
         return int(spans.point[(spans.line == member) & (spans.xi == xi)][0])
 
     def axes_at(self, member: int, xi: float) -> Array:
@@ -284,11 +328,12 @@ class Frame:
     def _lay_members(self) -> None:
         """Find the joints, the axis and the local axes of each member."""
         members = self.members
-        ends = [self.joints.get(name, -1) for member in members for name in member.nodes]
+        for number, member in enumerate(members):
+            if not self.joints.keys() >= set(member.nodes):
+                with located(self.label(number)):
+                    list(map(self.joint, member.nodes))  # raises, with the nearest names
+        ends = [self.joints[member.nodes[end]] for member in members for end in (0, -1)]
         self.ends = np.array(ends, int).reshape(-1, 2)
-        for member, end in np.argwhere(self.ends < 0):
-            with located(self.label(member)):
-                self.joint(members[member].nodes[end])  # raises, with the nearest names
         self.offsets = np.zeros((len(members), 2, 3))
         for number, member in enumerate(members):
             for end, offset in (member.offsets or {}).items():
@@ -308,8 +353,8 @@ class Frame:
         self.end_axes = self.lines.at(np.arange(len(members))[:, None], np.array([0.0, 1.0]))[0]
         if self.plane:
             slope = self.end_axes[:, :, self.out_of_plane[0], 0]
-            for member in np.flatnonzero(np.abs(slope).max(axis=1) > 1e-6):
-                raise InputError(f"{self.label(member)} leaves the plane {self.plane!r}")
+            for leaving in np.flatnonzero(np.abs(slope).max(axis=1) > 1e-6):
+                raise InputError(f"{self.label(leaving)} leaves the plane {self.plane!r}")
 
     def _stations(self, number: int) -> Array:
         """(station,) the xi at which a member's sections stand; both ends for a single one."""
@@ -335,7 +380,8 @@ class Frame:
     def _read_ends(self) -> None:
         """Tabulate the releases. A spring at an end is a release with a stiffness."""
         dofs = self.fields.dofs
-        self.truss = np.array([member.truss for member in self.members], bool)
+        self.truss = np.array([bool(member.truss) for member in self.members], bool)
+        self.sense = np.array([_SENSES.get(member.truss, 0) for member in self.members], int)
         self.released = np.zeros((len(self.members), 2, len(dofs)), bool)
         self.end_springs = np.zeros(self.released.shape)
         for number, member in enumerate(self.members):
@@ -365,14 +411,103 @@ class Frame:
         return member[kept].astype(int), xi[kept]
 
     def _join_to_spans(self) -> None:
-        """Find the joints without a member that lie within just one beam, and put them on it."""
-        lone = np.setdiff1d(np.arange(len(self.points)), self.ends)
+        """Put on the members the joints that they list, and those that lie within just one beam."""
+        listed = self._listed_joints()
+        is_first = np.isin(
+            np.arange(len(listed.point)), np.unique(listed.point, return_index=True)[1]
+        )
+        for _ in range(len(self.names)):  # a rounded node moves onto its span, with what ends there
+            moved = listed.where(is_first & (listed.gap > 1e-14 * self.size))
+            if not len(moved.point):
+                break
+            self.points[moved.point] = self.lines.at(moved.line, moved.xi)[1]
+            self._lay_members()
+            listed = self._listed_joints()
+        self.crossings = listed.where(~is_first)
+
+        lone = np.setdiff1d(np.arange(len(self.points)), np.append(self.ends, listed.point))
         near = near_lines(self.points[lone], self.lines, _ON_SPAN * self.lines.length)
         near = near._replace(point=lone[near.point])
         on_one = np.bincount(near.point)[near.point] == 1
         inside = np.abs(near.xi - 0.5) < 0.5 - _ON_SPAN
-        self.on_spans = near.where(on_one & inside & ~self.truss[near.line])
-        self.points[self.on_spans.point] = self.lines.at(self.on_spans.line, self.on_spans.xi)[1]
+        near = near.where(on_one & inside & ~self.truss[near.line])
+        self.points[near.point] = self.lines.at(near.line, near.xi)[1]
+        pairs = zip(listed.where(is_first), near, strict=True)
+        self.on_spans = NearLines(*map(np.concatenate, pairs))
+
+    def _listed_joints(self) -> NearLines:
+        """Those between the first and the last of each member's `nodes`."""
+        pairs = [
+            (self.joints[name], number)
+            for number, member in enumerate(self.members)
+            for name in member.nodes[1:-1]
+        ]
+        joint, member = np.array(pairs, int).reshape(-1, 2).T
+        xi = self.lines.nearest(member, self.points[joint])
+        gap = np.linalg.norm(self.points[joint] - self.lines.at(member, xi)[1], axis=1)
+        before = np.where(np.diff(member, prepend=-1) > 0, 0, np.roll(xi, 1))
+        is_off = gap > _ON_SPAN * self.lines.length[member]
+        for fault in np.flatnonzero(is_off | (xi - before < _ON_SPAN) | (1 - xi < _ON_SPAN)):
+            node = f"{self.label(member[fault])}: node {self.joint_names[joint[fault]]!r}"
+            if is_off[fault] and 0 < xi[fault] < 1:
+                raise InputError(
+                    f"{node} is {gap[fault]:.3g} off its axis; move it, or end the member there"
+                )
+            raise InputError(f"{node} is out of order; list the nodes from its start to its end")
+        return NearLines(joint, member, xi, gap)
+
+    def _name_of(self, member: int, position: float) -> str:
+        return f"{self.names[member]}@{position:g}"
+
+    def _add_positions(self, entry: Attached) -> None:
+        """Name a joint at each `position` of a support or a mass, and make it if there is none."""
+        for member in self.chosen(entry.member) if entry.position else ():
+            for position in entry.position or ():
+                joint = self._joint_near(member, self.xi_at(member, position, "position"))
+                name = self._name_of(member, position)
+                if self.joints.setdefault(name, joint) != joint:
+                    raise InputError(f"{name!r} is the name of another node already")
+                if joint == len(self.joint_names):
+                    self.joint_names.append(name)
+
+    def _joint_near(self, member: int, xi: float) -> int:
+        """The one that a member has at xi; or a new one, which is not yet named."""
+        if self.truss[member]:
+            raise InputError(f"{self.label(member)} is a truss bar; use its nodes")
+        if xi in (0, 1):
+            if self.offsets[member, int(xi)].any():
+                raise InputError(f"that end of {self.label(member)} has an offset; use its node")
+            return int(self.ends[member, int(xi)])
+        for spans in (self.on_spans, self.crossings):
+            for joint in spans.point[(spans.line == member) & (np.abs(spans.xi - xi) < 1e-7)]:
+                return int(joint)
+        new = len(self.points), member, xi, 0.0
+        self.on_spans = NearLines(*map(np.append, self.on_spans, new))
+        self.points = np.vstack([self.points, self.lines.at(np.array(member), np.array(xi))[1]])
+        return len(self.points) - 1
+
+    def _add_haunches(self, definitions: Definitions, faults: Faults) -> None:
+        """Write each member with haunches as the taper that it is."""
+        members, deepen = list(self.members), cache(deepened)
+        for number, member in enumerate(members):
+            if not member.haunches:
+                continue
+            with faults.at(self.label(number)):
+                plain, length = definitions.section(member.section[0]), self.lines.length[number]
+                if sum(haunch.length for haunch in member.haunches.values()) > length * (1 + 1e-6):
+                    raise InputError(f"its haunches are longer than it is, {length:.6g}")
+                stations = {0.0: plain, 1.0: plain}
+                for end, haunch in member.haunches.items():
+                    xi = abs(ENDS.index(end) - haunch.length / length)
+                    if min(abs(xi - other) for other in stations) > 1e-5:
+                        stations[xi] = plain
+                for end, haunch in member.haunches.items():
+                    stations[ENDS.index(end)] = deepen(plain, haunch.depth)
+                shares, sections = zip(*sorted(stations.items()), strict=True)
+                axis = tuple(plain.point(member.axis or plain.default_axis).tolist())
+                taper = {"section": sections, "shares": shares, "axis": axis}
+                members[number] = member.model_copy(update=taper)
+        self.members = tuple(members)
 
     def _give_members_properties(self, definitions: Definitions, faults: Faults) -> None:
         """Work out the properties once for each set of members that are alike."""
@@ -445,4 +580,12 @@ def _likeness(member: Member, curvature_index: int, length_index: int) -> Hashab
     varies = len(sections) > 1 or member.twist
     variation = varies and (length_index, member.stations, member.shares, member.twist)
     factors = member.stiffness_factor, member.mass_factor
-    return sections, member.axis, member.truss, member.theory, curvature_index, variation, factors
+    return (
+        sections,
+        member.axis,
+        bool(member.truss),
+        member.theory,
+        curvature_index,
+        variation,
+        factors,
+    )

@@ -50,11 +50,20 @@ class RigidOffset(NamedTuple):
     fields: FieldSet
     site: Site | None = None
     """None unless it acts on a deformable member."""
+    warping: Array = _NO_ARM
+    """(3,) the displacement of the point for a unit of the warping of `node`, in global axes."""
+
+    @property
+    def node(self) -> int:
+        """The joint node whose DOFs move it."""
+        return self.joint_nodes[0] if self.warping.any() else self.joint
 
     def motion(self, axes: Array | None = None) -> Array:
         """(dof, dof) from the DOFs of the joint to those of the point, in its or other `axes`."""
         from_global = self.fields.rotation((self.axes if axes is None else axes).T)
-        return from_global @ self.fields.rigid_link(self.arm)
+        link = self.fields.rigid_link(self.arm)
+        link[:3, WARP] = self.warping
+        return from_global @ link
 
 
 class JointNodes:
@@ -84,6 +93,10 @@ class JointNodes:
         _, first_end, group_of_end = np.unique(group[ends], return_index=True, return_inverse=True)
         joint_of_group = frame.ends.ravel()[ends[first_end]]
         first_at_joint = np.unique(joint_of_group, return_index=True)[1]
+        # On a span, the member that passes through has taken it.
+        first_at_joint = first_at_joint[
+            ~np.isin(joint_of_group[first_at_joint], frame.on_spans.point)
+        ]
         further = np.delete(np.arange(len(joint_of_group)), first_at_joint)
         node_of_group = joint_of_group.copy()
         node_of_group[further] = len(frame.points) + np.arange(len(further))
@@ -119,7 +132,10 @@ class JointNodes:
         frame = self.frame
         for joint in dict.fromkeys(map(frame.joint, entry.node)):
             ends = self._ends(joint, entry)
-            joint_nodes = list(dict.fromkeys(self.of_end.flat[ends].tolist())) or [joint]
+            passing = [joint for _, xi in self._members(joint, entry) if 0 < xi < 1]
+            joint_nodes = list(dict.fromkeys([*self.of_end.flat[ends].tolist(), *passing])) or [
+                joint
+            ]
             axes, arm = _GLOBAL, _NO_ARM
             if entry.axes == "local":
                 axes = self.member_axes(joint, entry, 'axes = "local"', columns=3)
@@ -129,7 +145,28 @@ class JointNodes:
                 arm = self._arm(joint, entry)
             if entry.offset is not None:
                 arm = arm + axes @ entry.offset
-            yield RigidOffset(joint, joint_nodes, axes, arm, frame.fields, self._site(joint, entry))
+            found = RigidOffset(
+                joint, joint_nodes, axes, arm, frame.fields, self._site(joint, entry)
+            )
+            yield self._warping(found, entry) if getattr(entry, "warps", None) else found
+
+    def _warping(self, offset: RigidOffset, entry: Attached) -> RigidOffset:
+        """The same point, which now also moves by ω times the warping of its member."""
+        frame, node, sign = self.frame, offset.joint, 1
+        member, xi = self.section_of(offset.joint, entry)
+        assert entry.at is not None
+        if not (omega := frame.warping_at(member, xi, entry.at)):
+            return offset
+        if xi in (0, 1):
+            node, sign = self.of_end[member, int(xi)], self.warping_sign[member, int(xi)]
+        is_joined = xi in (0, 1) or member in frame.on_spans.line[frame.on_spans.point == node]
+        if not is_joined or (xi in (0, 1) and frame.released[member, int(xi), WARP]):
+            raise InputError(
+                f"the warping of {frame.label(member)} is free of that node; for warps, use a "
+                "position on the member"
+            )
+        warping = sign * omega * frame.axes_at(member, xi)[:, 0]
+        return offset._replace(joint_nodes=[int(node)], warping=warping)
 
     def _site(self, joint: int, entry: Attached) -> Site | None:
         """On the member whose section `at` means; without `at`, on the first deformable one."""
@@ -147,6 +184,10 @@ class JointNodes:
                 )
                 return Site(member, xi, frame.wall_point(member, entry.at), link[:RIGID, :RIGID])
         return None
+
+    def section_of(self, joint: int, entry: Attached) -> tuple[int, float]:
+        """The member at a joint whose section an entry's `at` means, and the xi there."""
+        return self._beams(joint, entry, "at")[0]
 
     def member_axes(self, joint: int, entry: Attached, word: str, columns: int) -> Array:
         """(3, 3) the axes of the first member at a joint, which the user's `word` asks for.

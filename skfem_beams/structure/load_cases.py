@@ -6,36 +6,36 @@
 - at a `position`, a `PointLoad` on a member, in local axes;
 - a line load, a temperature, a lack of fit or gravity, a `LineLoad`. Gravity also gives a
   `PointLoad` for each mass;
+- a pressure on an `area`, a `LineLoad` for each stretch of a beam that carries it;
 - a `spin`, a `Spin`.
 
 `Cases.breaks` tells the mesh where to cut, and `Cases.factors` turns an analysis's `case` into
 a factor on each case. `assembly.loads.Loading` takes those factors, and makes the vector.
-
-A force F that acts at an arm a from the axis is moved to the axis, with its moment. Its *lever*
-F aᵀ is kept, since the geometric stiffness depends on it.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from itertools import compress
+from typing import TypeAlias
 
 import numpy as np
 
 from .._typing import Array
 from ..arguments import finite
 from ..doubts import Doubt
-from ..errors import Faults, InputError
+from ..errors import Faults, InputError, located
 from ..fields import RIGID, WARP
 from ..numerics import outer
-from ..schema.tables import Load, Temperature
+from ..schema.tables import Load, Mass, Temperature
 from ..schema.types import Case
-from ..sections import Point
 from ..words import unknown
 from .faces import Faces
 from .joints import RigidOffset, Site
+from .loads import LineLoad, Loads, PointLoad, Spin
+from .masses import LineMass, LineMasses, masses_of_points
+from .panels import panel_loads
+from .patterns import pattern_parts
 from .supports import Supports
-from .user_forms import MemberForm
 
 Factors: TypeAlias = Mapping[str | None, float]
 """By case; None stands for the settlements that belong to no case."""
@@ -44,66 +44,8 @@ _NO_WARPING = "a bimoment needs a section that warps, and a theory that restrain
 _MANY_WARPINGS = "the members at this node warp separately; name the member that takes the bimoment"
 
 
-class PointLoad(NamedTuple):
-    """On a joint node in global axes, or on a member in local ones."""
-
-    owner: int
-    """The number of the joint node or of the member."""
-    xi: float
-    """Along the member; zero on a joint node."""
-    load: Array
-    """(dof,) the force, the moment about the joint or the axis, and the bimoment."""
-    levers: Array
-    """(3, 3) the force times its arm, F aᵀ."""
-
-
-class LineLoad(NamedTuple):
-    """All that one table spreads along some members. It varies linearly over the span."""
-
-    members: Array
-    """(member,) their numbers."""
-    span: Array
-    """(member, 2) the xi at which it starts and ends."""
-    load: Array
-    """(2, 6) the force and the moment per length, at the two ends of the span."""
-    local: bool
-    """Whether `load` is in the members' axes, and not in global ones."""
-    projected: bool
-    """Whether the force is per length of the members' projection across it."""
-    at: Point | None
-    """The point of the section; None for the axis."""
-    temperature: Array
-    """(2, 3) uniform, dy and dz at the two ends of the span."""
-    lack_of_fit: float
-    """The length by which the span is too long."""
-    gravity: Array
-    """(3,) the acceleration, in global axes."""
-
-
-class Spin(NamedTuple):
-    """A steady rotation of the whole frame."""
-
-    axis: Array
-    """(3,) a unit vector, about which the frame turns by the right hand."""
-    centre: Array
-    """(3,) a point on the axis."""
-    squared: float
-    """The square of the speed, which is what a load factor scales."""
-
-
-@dataclass
-class Loads:
-    """The loads of one case, by what they act on."""
-
-    on_joint_nodes: list[PointLoad] = field(default_factory=list)
-    on_members: list[PointLoad] = field(default_factory=list)
-    along_members: list[LineLoad] = field(default_factory=list)
-    spins: list[Spin] = field(default_factory=list)
-    forms: list[MemberForm] = field(default_factory=list)
-    on_sections: list[tuple[Site, Array]] = field(default_factory=list)
-    """The point loads on deformable members again, each (6,) about the axis and in local axes."""
-    sites: list[Site] = field(default_factory=list)
-    """Where the user's tables put loads on the nodes of those members."""
+class Part(str):
+    """The name of a part of a pattern load, which may have a factor as a case does."""
 
 
 class Cases:
@@ -114,6 +56,7 @@ class Cases:
         supports: Supports,
         loads: Sequence[Load],
         combinations: Mapping[str, Mapping[str, float]],
+        masses: Sequence[Mass],
         faults: Faults,
     ) -> None:
         self.supports = supports
@@ -128,11 +71,17 @@ class Cases:
         """By case, those of the `loads` that turn with the section."""
         self.doubts: list[Doubt] = []
         """Of loads that act out of the plane."""
+        self._patterned: dict[str, Loads] = {}
+        """By case, those that an envelope may leave off."""
+        self._imposed: dict[str, Loads] = {}
+        """By case, all but the weight of what is mass."""
         for number, load in enumerate(loads):
+            self.loads.setdefault(load.case, Loads())
             with faults.at(f"loads[{number}]"):
-                self._read(load, self.loads.setdefault(load.case, Loads()))
-                if load.follower:
-                    self._read(load, self.followers.setdefault(load.case, Loads()))
+                self._read(load, found := Loads())
+                kinds = self.loads, self.followers, self._patterned, self._imposed
+                for kind in compress(kinds, (True, load.follower, load.pattern, not load.gravity)):
+                    kind.setdefault(load.case, Loads()).extend(found)
         for form in supports.forms.of("load"):
             self.loads.setdefault(form.case, Loads()).forms.append(form)
         self.combinations: dict[str, Factors] = {}
@@ -142,6 +91,26 @@ class Cases:
                 if name in self.loads:
                     raise InputError("a load case has the same name")
                 self.combinations[name] = self.factors(terms)
+        along = list(supports.line_masses)
+        for number, mass in enumerate(masses):
+            with faults.at(f"masses[{number}]"):
+                along += self._add_masses_of_loads(mass) if mass.from_loads else []
+        if along:
+            supports.forms.add(LineMasses(self.frame, along))
+
+    @cached_property
+    def parts(self) -> dict[Part, tuple[str, Loads]]:
+        """By a name of its own, each part of a pattern load: its case, and its loads."""
+        return {
+            Part(f"{case} on {place}"): (case, part)
+            for case, loads in self._patterned.items()
+            for place, part in pattern_parts(self.supports, loads).items()
+        }
+
+    @property
+    def has_one_way(self) -> bool:
+        """Whether any bar or support acts in one sense only."""
+        return bool(self.supports.one_way or self.frame.sense.any())
 
     @cached_property
     def faces(self) -> Faces:
@@ -180,7 +149,7 @@ class Cases:
 
         Among them are the joints on spans, the diaphragms, and where a user's form changes quickly.
         """
-        spans = self.frame.on_spans
+        spans = self.frame.inner_joints
         others = (spans.line, spans.xi), self.frame.diaphragms, self.supports.forms.breaks
         members, xi = map(list, zip(*others, strict=True))
         for loads in self.loads.values():
@@ -219,6 +188,11 @@ class Cases:
             loads.spins.append(Spin(axis, np.array(load.spin.through), load.spin.speed**2))
             return
 
+        if load.area:
+            self._check_plane(np.pad(load.pressure or _NOTHING, (0, 3)))
+            loads.along_members += panel_loads(frame, load)
+            return
+
         given = np.zeros(frame.fields.dof_count)
         given[:RIGID] = *(load.force or _NOTHING), *(load.moment or _NOTHING)
         if load.node:
@@ -249,16 +223,42 @@ class Cases:
             loads.along_members.append(self._along(load, np.array(members, int)))
         if load.gravity is not None and not load.member:
             loads.on_joint_nodes += self._weights_of_masses(np.array(load.gravity))
+            loads.along_members += [
+                mass.weight(np.array(load.gravity)) for mass in self.supports.line_masses
+            ]
             loads.on_sections += [
                 (site, site.local(mass[:, :3] @ load.gravity))
                 for site, mass in self.supports.masses_on_sections
             ]
 
+    def _add_masses_of_loads(self, table: Mass) -> list[LineMass]:
+        """Add those of the point loads to the supports' masses, and return those of the rest."""
+        supports, gravity, along = self.supports, np.array(table.gravity), []
+        for case, factor in self.factors(table.from_loads).items():
+            if case is None or not factor:
+                continue
+            with located(f"case {case!r}"):
+                if self.loads[case].forms:
+                    raise InputError("a load of `forms` cannot become mass; give a mass form")
+                loads, per_force = (
+                    self._imposed.get(case, Loads()),
+                    factor * gravity / (gravity @ gravity),
+                )
+                for node, _, mass in masses_of_points(self.frame, loads.on_joint_nodes, per_force):
+                    supports.masses[self.joint_nodes.joint[node]] += mass
+                supports.member_masses += masses_of_points(
+                    self.frame, loads.on_members, per_force, local=True
+                )
+                along += [
+                    LineMass.of_load(self.frame, load, per_force) for load in loads.along_members
+                ]
+        return [mass for mass in along if mass.load.load[:, :3].any()]
+
     def _on_joint(self, offset: RigidOffset, given: Array) -> PointLoad:
         """A load (dof,) that is `given` at a point and in its axes, moved to the joint."""
         self._check_plane(self.frame.fields.rotation(offset.axes) @ given)
         levers = outer(offset.axes @ given[:3], offset.arm)
-        return PointLoad(offset.joint, 0, offset.motion().T @ given, levers)
+        return PointLoad(offset.node, 0, offset.motion().T @ given, levers)
 
     def _bimoment_on_joint(self, offset: RigidOffset, bimoment: float) -> PointLoad:
         """On the one joint node there that warps."""
@@ -270,7 +270,7 @@ class Cases:
 
     def _weights_of_masses(self, gravity: Array) -> list[PointLoad]:
         """One load for each joint that has a mass, under an acceleration (3,)."""
-        masses, weights = self.supports.masses, []
+        masses, weights = self.supports.weighing, []
         for joint in np.flatnonzero(masses[:, 0, 0]).tolist():
             weight = masses[joint, :, :3]
             levers = outer(gravity, first_moment(weight))
@@ -293,7 +293,10 @@ class Cases:
             local = fields.rotation(axes.T @ _given_axes(load)) @ given
         self._check_plane(fields.rotation(axes) @ local)
         arm = frame.arms(load.at, np.array([member]), np.array([xi]))[0]
-        return PointLoad(member, xi, fields.rigid_link(arm).T @ local, outer(local[:3], arm))
+        about_axis = fields.rigid_link(arm).T @ local
+        if load.warps and load.at is not None:
+            about_axis[WARP] += local[0] * frame.warping_at(member, xi, load.at)
+        return PointLoad(member, xi, about_axis, outer(local[:3], arm))
 
     def _along(self, load: Load, members: Array) -> LineLoad:
         """What a table spreads along the `members`, in their axes or in global ones."""
@@ -303,6 +306,8 @@ class Cases:
         if bars.size and (keys := load.given("span", "line_moment", "at")):
             raise InputError(f"{frame.label(bars[0])} is a truss bar, which takes no {keys[0]}")
         frame.arms(load.at, members, span[:, 0])  # refuses a point that a section lacks
+        if load.warps and frame.tapered[members].any():
+            raise InputError("along a taper, warps is not known; give the load at positions")
         if load.temperature:
             self._check_material(members, "expansion", "alpha")
         if load.gravity:
@@ -326,6 +331,7 @@ class Cases:
             temperature=_at_ends(load.temperature),
             lack_of_fit=load.lack_of_fit or 0.0,
             gravity=gravity,
+            warps=bool(load.warps),
         )
 
     def _check_material(self, members: Array, coefficient: str, key: str) -> None:

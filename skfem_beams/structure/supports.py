@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,6 +15,8 @@ from ..schema.tables import Mass, Support
 from ..sections import Point
 from .frame import Frame
 from .joints import JointNodes, RigidOffset, Site
+from .masses import LineMass, PointMass
+from .ties import Body, TieRows, rows_of
 from .user_forms import UserForms
 
 _WORDS = {"clamped": UNKNOWNS, "pinned": UNKNOWNS[:3], "fork": ()}
@@ -71,6 +74,15 @@ class LineSupport(NamedTuple):
     """Per length; infinite for a hold."""
 
 
+class OneWay(NamedTuple):
+    """Of a hold or a spring that lets go."""
+
+    sign: int
+    """That of the only force that it can have."""
+    label: str
+    """Its node and its DOF, such as "B.uz"."""
+
+
 class Supports:
     """All that joins a frame to the ground, and the masses at its joints."""
 
@@ -79,6 +91,7 @@ class Supports:
         joint_nodes: JointNodes,
         supports: Sequence[Support],
         masses: Sequence[Mass],
+        bodies: Sequence[Body],
         forms: UserForms,
         faults: Faults,
     ) -> None:
@@ -93,6 +106,16 @@ class Supports:
         """By case, the prescribed displacements by the number of their constraint."""
         self.supported: dict[str, int] = {}
         """The nodes that have a support, and their joints."""
+        self.one_way: dict[int, OneWay] = {}
+        """By the number of their constraint, the holds and springs that act in one sense."""
+        self.bodies = bodies
+        """The joints that are tied to each other."""
+        self.ties = TieRows.joined(dof_count, *(rows_of(frame, body) for body in bodies))
+        """The same, as conditions."""
+        self.line_masses: list[LineMass] = []
+        """The user's, which have weight."""
+        self.member_masses: list[PointMass] = []
+        """Those of point loads on members."""
         self._constraints: list[_Constraint] = []
         """`constraints`, while they gather."""
         self._holds: dict[Hashable, int] = {}
@@ -110,11 +133,14 @@ class Supports:
         by_member = [() if truss else in_plane for truss in frame.truss.tolist()]
         for number, support in enumerate(supports):
             with faults.at(f"supports[{number}]"):
-                self.supported |= {name: frame.joint(name) for name in support.node}
-                for offset in joint_nodes.rigid_offsets(support):
-                    self._constrain(offset, support)
-                for member in () if support.node else frame.chosen(support.member):
+                for entry in frame.at_nodes(support):
+                    self.supported |= {name: frame.joint(name) for name in entry.node}
+                    for offset in joint_nodes.rigid_offsets(entry):
+                        self._constrain(offset, entry)
+                for member in () if support.is_at_points else frame.chosen(support.member):
                     by_member[member] += self._line_supports(member, support)
+                if support.shear_panel:
+                    forms.add_shear_panel(f"supports[{number}]", support)
 
         self.line_supports = list(dict.fromkeys([(), *by_member]))
         """The distinct sets of supports along a member, with the plane's. The first is empty."""
@@ -127,10 +153,13 @@ class Supports:
         rows = np.tile(np.eye(dof_count)[frame.out_of_plane], (len(joints), 1))
         self.plane = Constraints.holding(np.repeat(joints, len(frame.out_of_plane)), rows)
         """The holds that keep each joint of a plane model in its plane."""
-        self.idle = _idle_motions(frame, Constraints.joined(self.constraints, self.plane))
+        tied = Constraints.holding(*self.ties[:2]), Constraints.holding(*self.ties[2:4])
+        self.idle = _idle_motions(frame, Constraints.joined(self.constraints, self.plane, *tied))
         """The holds on motions that nothing feels, which would make the stiffness singular."""
         self.masses = self._mass_matrices(masses, faults)
         """(joint, dof, dof) the mass matrix of each joint, in global axes."""
+        self.weighing = self.masses.copy()
+        """The same, without what `from_loads` adds later, whose weight is a load already."""
 
     @property
     def joints(self) -> Array:
@@ -163,7 +192,7 @@ class Supports:
         row_of = dict(zip(self.frame.fields.dofs, offset.motion(), strict=True))
 
         def nodes(name: str) -> list[int]:
-            return self.joint_nodes.warping_at(offset) if name == "warp" else [offset.joint]
+            return self.joint_nodes.warping_at(offset) if name == "warp" else [offset.node]
 
         if offset.site is not None:
             self.sites.append(offset.site)
@@ -176,9 +205,10 @@ class Supports:
             axes = self.joint_nodes.member_axes(offset.joint, support, '"fork"', columns=1)
             local_rows = offset.motion(axes)
             for dof in _FORK:
-                self._hold(offset.joint, local_rows[dof], offset)
+                self._hold(offset.node, local_rows[dof], offset)
+        springs = {}
         for name, stiffness in support.springs.items():
-            row = row_of[name]
+            springs[name], row = len(self._constraints), row_of[name]
             effective = np.inf if self._is_rigid(row, stiffness) else stiffness
             for node in nodes(name):
                 self._add(node, row, offset, effective)
@@ -192,6 +222,16 @@ class Supports:
                 settlements = self.settlements.setdefault(support.case, {})
                 if settlements.setdefault(constraint, signed) != signed:
                     raise InputError(f"another support prescribes a different {name} at this node")
+        for name, sense in support.one_way.items():
+            row = row_of[name]
+            is_spring = support.springs.get(name) and name not in _held(support)
+            constraint = springs[name] if is_spring else self._hold(offset.node, row, offset)
+            sign = (1 if sense == "+" else -1) * int(
+                np.sign(row @ self._constraints[constraint][1])
+            )
+            label = f"{self.frame.joint_names[offset.joint]}.{name}"
+            if self.one_way.setdefault(constraint, OneWay(sign, label)).sign != sign:
+                raise InputError(f"another support holds {name} the other way here; use hold")
 
     def _is_rigid(self, row: Array, stiffness: float) -> bool:
         """Whether a spring is best taken as a hold.
@@ -234,7 +274,10 @@ class Supports:
         matrices = np.zeros((len(self.frame.points), dof_count, dof_count))
         for number, entry in enumerate(masses):
             with faults.at(f"masses[{number}]"):
-                for offset in self.joint_nodes.rigid_offsets(entry):
+                if entry.line_mass is not None:
+                    self.line_masses.append(LineMass.of_table(self.frame, entry))
+                placed = map(self.joint_nodes.rigid_offsets, self.frame.at_nodes(entry))
+                for offset in chain.from_iterable(placed):
                     about_centre = np.zeros((dof_count, dof_count))
                     about_centre[:RIGID, :RIGID] = np.diag([entry.mass] * 3 + [*entry.inertia])
                     about_joint = offset.motion().T @ about_centre @ offset.motion()

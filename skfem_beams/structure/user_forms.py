@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from skfem import DiscreteField
@@ -10,12 +11,14 @@ from skfem import DiscreteField
 from .._typing import Array
 from ..errors import Faults, InputError, located
 from ..fields import MY, MZ, TSV, VY, VZ, N
+from ..forms.along_lines import shear_panel
 from ..forms.base import BeamForm
 from ..forms.coefficients import MOTION, SIZE, STRAIN, Integrand
 from ..numerics import gauss_rule, lobatto_rule, outer
 from ..schema.forms import FORM_KINDS, GivenForm
-from ..schema.tables import Form
+from ..schema.tables import Form, Support
 from .frame import Frame
+from .masses import LineMasses
 
 _SAMPLED_DEGREE = 24
 _CHECKED = 1024  # points along a span; a narrower peak needs a span of its own
@@ -131,7 +134,9 @@ class UserForms:
 
     def __init__(self, frame: Frame, tables: Sequence[Form], faults: Faults) -> None:
         self._frame = frame
-        self._forms: list[MemberForm] = []
+        self._forms: list[MemberForm | LineMasses] = []
+        self.shear_panels: list[tuple[Array, Support]] = []
+        """The members of each, and its table."""
         for number, table in enumerate(tables):
             place, found = f"forms[{number}]", []
             with faults.at(place):
@@ -156,7 +161,27 @@ class UserForms:
                     _ = form.sampled  # which raises if the form has a fault
                     self._forms.append(form)
 
-    def of(self, kind: str) -> list[MemberForm]:
+    def add(self, masses: LineMasses) -> None:
+        """Take the model's masses along members, as one more form."""
+        self._forms.append(masses)
+
+    def add_shear_panel(self, place: str, support: Support) -> None:
+        """Take the sheeting of a support, as one more stiffness."""
+        frame, members = self._frame, np.array(self._frame.chosen(support.member))
+        for solid in members[frame.deformable[members]]:
+            raise InputError(
+                f"{frame.label(solid)} is deformable, and takes no shear_panel; hold the flange, "
+                "if the sheeting is stiff enough for that"
+            )
+        assert support.shear_panel is not None
+        given = GivenForm(shear_panel(support.shear_panel, support.at))
+        form = MemberForm(
+            frame, place, "stiffness", given, members, frame.span_of(members, None), ""
+        )
+        self._forms.append(form)
+        self.shear_panels.append((members, support))
+
+    def of(self, kind: str) -> list[Any]:
         """Those of one of `FORM_KINDS`."""
         return [form for form in self._forms if form.kind == kind]
 
@@ -177,7 +202,7 @@ class UserForms:
 
     def acts_on_strains(self, member: int) -> bool:
         """Whether a form carries a part of a member's resultants."""
-        sampled = (form.sampled for form in self._forms)
+        sampled = (form.sampled for form in self._forms if isinstance(form, MemberForm))
         return any(found[members == member][..., STRAIN].any() for members, found in sampled)
 
     @property

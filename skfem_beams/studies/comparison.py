@@ -11,6 +11,7 @@ import numpy as np
 from .. import _lazy
 from .._typing import Array
 from ..analysis import BucklingResult, ModalResult, StaticResult
+from ..analysis.refinement import case_names
 from ..analysis.results.base import Result
 from ..analysis.results.deformation import Deformation
 from ..analysis.results.modes import Mode
@@ -114,6 +115,11 @@ def compare(
         analyses = [keys for keys in model.analyses if meant(keys.get("type"), _COMPARED)]
     if not analyses or not all(meant(keys.get("type"), _COMPARED) for keys in analyses):
         raise InputError(f"a comparison needs analyses of the types {', '.join(_COMPARED)}")
+    analyses = [
+        {key: value for key, value in keys.items() if key != "each"} | case
+        for keys in analyses
+        for case in _cases_of(model, keys)
+    ]
     theories = theories or [model.options.theory]
     elements = elements or [model.options.element]
     # A mistyped name is refused before the long runs.
@@ -150,6 +156,12 @@ def compare(
                 rows.append(row)
                 previous = row
     return Comparison(rows, options)
+
+
+def _cases_of(model: Model, keys: Mapping[str, Any]) -> list[dict[str, str]]:
+    """The key `case` of each result of an analysis with `each`; no key for any other."""
+    names = case_names(model, keys.get("case"), keys.get("constant")) if keys.get("each") else ()
+    return [{"case": name} for name in names] or [{}]
 
 
 def _order(coarse: Mapping[str, Any], fine: Mapping[str, Any]) -> dict[str, float]:

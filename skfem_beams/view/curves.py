@@ -23,7 +23,12 @@ if TYPE_CHECKING:
 
     from ..studies import Comparison
 
-_UNITS = {"displacements": ("u", "r"), "forces": ("MT", "NVF")}
+_UNITS = {
+    "displacements": ("u", "r"),
+    "velocities": ("v",),
+    "accelerations": ("a",),
+    "forces": ("MT", "NVF"),
+}
 """Only quantities of one unit share a picture. These are their initials, in order of choice."""
 _MAX_CURVES = 4
 _MAX_NODE_NAMES = 16

@@ -77,7 +77,7 @@ def plot_deformation(
     if not frame.names:
         raise InputError("the model has no members to show")
     if isinstance(shape, StaticResult) and show in MEMBER_FORCES:
-        return _diagram(shape.model, [shape.members], show, _of_case(show, shape), **options)
+        return plot_diagrams(shape.model, [shape.members], show, _of_case(show, shape), **options)
     if show not in ("shape", "solid"):
         forces = MEMBER_FORCES if isinstance(shape, StaticResult) else ()
         raise unknown("picture", show, ["shape", "solid", *forces])
@@ -107,10 +107,8 @@ def plot_deformation(
 
 def plot_envelope(result: EnvelopeResult, show: str, **options: Any) -> Figure:
     """The diagrams of the least and the greatest values of the member force `show`."""
-    if show not in MEMBER_FORCES:
-        raise unknown("member force", show, MEMBER_FORCES)
     curves = [result.min.members, result.max.members]
-    return _diagram(result.model, curves, show, f"envelope of {show}", **options)
+    return plot_diagrams(result.model, curves, show, f"envelope of {show}", **options)
 
 
 def plot_contributions(result: ContributionsResult, show: str, **options: Any) -> Figure:
@@ -139,10 +137,12 @@ def plot_contributions(result: ContributionsResult, show: str, **options: Any) -
     return canvas.figure
 
 
-def _diagram(
+def plot_diagrams(
     model: Model, curves: Sequence[Mapping[str, Record]], name: str, title: str, **options: Any
 ) -> Figure:
     """Moments are drawn on the side that they stretch. Blue is positive, red negative."""
+    if name not in MEMBER_FORCES:
+        raise unknown("member force", name, MEMBER_FORCES)
     frame = model.frame
     records = [
         (number, curve[member]) for curve in curves for number, member in enumerate(frame.names)

@@ -89,7 +89,7 @@ def test_a_frame_comes_back_from_numpy(tmp_path):
 
 @pytest.mark.parametrize("suffix", [".inp", ".stl", ".obj", ".unknown"])
 def test_a_file_that_would_lose_the_arcs_is_refused(suffix, tmp_path):
-    with pytest.raises(sb.InputError, match="would lose|no such kind of file"):
+    with pytest.raises(sb.InputError, match=r"would lose|no such kind of file"):
         ARC.save(tmp_path / f"arc{suffix}")
     assert list(tmp_path.iterdir()) == []
 

@@ -4,6 +4,7 @@ Each takes a solution, and gives a doubt only where its effect governs that solu
 """
 
 from .bars import bar_buckling, bar_inertia_error, bending_of_bars
+from .bimoments import bimoments_left_out
 from .corners import unstiffened_corners
 from .distortion import distorted_boxes, flattened_bends
 from .held_flanges import web_bending
@@ -15,6 +16,7 @@ __all__ = [
     "bar_buckling",
     "bar_inertia_error",
     "bending_of_bars",
+    "bimoments_left_out",
     "distorted_boxes",
     "distortion_in_vibration",
     "flattened_bends",

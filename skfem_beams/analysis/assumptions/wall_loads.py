@@ -8,7 +8,8 @@ from ..._typing import Array
 from ...model import Model
 from ...structure.frame import Frame
 from ...structure.joints import IN_LINE
-from ...structure.load_cases import Factors, LineLoad, PointLoad
+from ...structure.load_cases import Factors
+from ...structure.loads import LineLoad, PointLoad
 
 
 class WallLoads(NamedTuple):

@@ -38,6 +38,8 @@ class SupportMotion(NamedTuple):
     """(step, source)."""
     rates: Array
     """(step, source)."""
+    accelerations: Array
+    """(step, source)."""
 
 
 class Forces(NamedTuple):
@@ -53,6 +55,8 @@ class Forces(NamedTuple):
     moving: Sparse
     """(step, state) in compressed rows, without duplicates."""
     supports: SupportMotion
+    of_ground: Array | float
+    """(step, quantity) what the ground's acceleration adds to the records."""
 
     def at(self, step: int) -> Array:
         """(state,) the forces at one step."""
@@ -100,10 +104,12 @@ class Excitation:
     ) -> None:
         alone = history is None and (ground is not None or moving is not None or started)
         self._sources = _case_sources(model, case, history, preload, alone=alone)
+        self._ground: list[tuple[History, ArrayLike]] = []
         for motion in _tables("ground", ground):
             with located("ground"):
                 pattern = partial(_of_ground, motion["acceleration"])
                 self._sources.append(_Source(History(motion["history"]), pattern))
+                self._ground.append((self._sources[-1].history, motion["acceleration"]))
         self._movers = [_mover(model, keys) for keys in _tables("moving", moving)]
 
     def forces(self, vibrating: Vibrating, times: Array, damping: Damping) -> Forces:
@@ -121,12 +127,16 @@ class Excitation:
         # Supports start from where they are at first, and then their inertia drives the rest.
         moves_supports = shapes.any(axis=1)
         shapes, travel = shapes[moves_supports], amounts[:, moves_supports]
-        rates, accelerations = _differentiated(travel, dt=times[1])
+        rates, accelerations = differentiated(travel, dt=times[1])
         return Forces(
             amounts=np.hstack([amounts, accelerations + damping.of_mass * rates]),
             vectors=np.vstack([vectors, -(system.mass @ shapes.T).T]),
             moving=moving,
-            supports=SupportMotion(shapes, travel, rates),
+            supports=SupportMotion(shapes, travel, rates, accelerations),
+            of_ground=sum(
+                np.outer(history(times), vibrating.with_ground(vector))
+                for history, vector in self._ground
+            ),
         )
 
     def doubts(self, times: Array) -> list[Doubt]:
@@ -228,7 +238,7 @@ def _tables(name: str, given: _Table | Sequence[_Table] | None) -> list[_Table]:
     return list(given)
 
 
-def _differentiated(values: Array, dt: float) -> tuple[Array, Array]:
+def differentiated(values: Array, dt: float) -> tuple[Array, Array]:
     """(step, source) the first and the second central differences; linear beyond the ends."""
     slopes = np.diff(values, axis=0) / dt
     slopes = np.vstack([slopes[:1], slopes, slopes[-1:]])

@@ -19,7 +19,7 @@ from ...numerics import frozen
 from ...schema.analyses import AccelerationVector, DampingKeys, Frequencies, Quantities
 from ...schema.types import Case, FromOne
 from .. import assumptions
-from ..refinement import add_error, refine
+from ..refinement import add_error, refine, state_under
 from ..registry import analysis
 from ..results.base import Record, Result
 from ..results.modes import mode_count
@@ -195,9 +195,13 @@ def harmonic(
         if not (load.any() or moved.any()):
             raise InputError("there is no load to vary")
         if by_modes:
-            return _by_modes(vibrating, load, moved, omegas[:, None], dissipation)
-        table = _direct(vibrating, load, moved, omegas, dissipation, exact)
-        return _Solution(vibrating, table, 0 * table)
+            _, table, missing = _by_modes(vibrating, load, moved, omegas[:, None], dissipation)
+        else:
+            table = _direct(vibrating, load, moved, omegas, dissipation, exact)
+            missing = 0 * table
+        rates = (1j * omegas[:, None]) ** vibrating.orders
+        of_ground = 0.0 if ground is None else vibrating.with_ground(ground)
+        return _Solution(vibrating, rates * table + of_ground, rates * missing)
 
     def difference(first: Array, second: Array) -> float:
         """Each frequency is judged by itself, so that no resonance hides the others."""
@@ -207,7 +211,14 @@ def harmonic(
     def change(coarse: _Solution, fine: _Solution) -> float:
         return difference(coarse.table, fine.table) if coarse.vibrating.is_resolved else np.inf
 
-    solution, common = refine(cut_for(model, quantities), "harmonic", solve, change, exact=exact)
+    solution, common = refine(
+        cut_for(model, quantities),
+        "harmonic",
+        solve,
+        change,
+        exact=exact,
+        state=state_under(model, preload, given=preload is not None),
+    )
     vibrating, table, missing = solution
     common["findings"] += tuple(vibrating.notes)
     if by_modes:

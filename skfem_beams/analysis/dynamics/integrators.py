@@ -10,7 +10,7 @@ from ...assembly.system import System
 from ...progress import progress
 from ...solvers.linear import Solver
 from .damping import Damping
-from .excitation import Forces, SupportMotion
+from .excitation import Forces, SupportMotion, differentiated
 from .system import Vibrating
 
 
@@ -89,13 +89,16 @@ def generalised_alpha(
         run.records[step] = vibrating.loads @ x - vibrating.gaps @ (residual + inertial)
         if damping.of_stiffness:  # a force includes that damping, in a spring too
             run.records[step] += damping.of_stiffness * vibrating.are_forces * (vibrating.loads @ v)
+        if vibrating.orders.any():
+            rates = vibrating.loads @ v, vibrating.loads @ a
+            run.records[step] = np.choose(vibrating.orders, [run.records[step], *rates])
         velocity = v + forces.supports.rates[step] @ forces.supports.shapes
         run.energy[step] = (x @ elastic + velocity @ (M @ velocity)) / 2
         if step in kept_steps:
             run.snapshots.append(x)
         if not step % 1000:
             progress.info("transient: step %d of %d", step, steps - 1)
-    return _with_supports(run, vibrating, forces.supports, damping, kept)
+    return _with_supports(run, vibrating, forces, damping, kept)
 
 
 def by_modes(
@@ -136,8 +139,15 @@ def by_modes(
     rest_at_start -= first_amplitudes * squares @ of_modes
     sudden = np.abs(np.diff(rest, axis=0)).max(axis=0) / (dt * vibrating.left_out)
     missing = np.abs(rest[0] - rest_at_start) + 2 * np.minimum(sudden, np.abs(rest).max(axis=0))
+    if vibrating.orders.any():
+        of_shapes = (vibrating.loads @ shapes).T
+        accelerations = -surplus - viscous * velocities
+        of_rest, _ = differentiated(rest, dt)
+        rates = velocities @ of_shapes + of_rest, accelerations @ of_shapes
+        records = np.choose(vibrating.orders, [records, *rates])
+        missing = missing * min(vibrating.left_out, 1 / dt) ** vibrating.orders
     run = Run(records, energy, snapshots, missing * (vibrating.left_out < np.inf))
-    return _with_supports(run, vibrating, forces.supports, damping, kept)
+    return _with_supports(run, vibrating, forces, damping, kept)
 
 
 def _solver_of(system: System, matrix: Sparse) -> Solver:
@@ -180,10 +190,11 @@ def _kinetic_energy_of_supports(
 
 
 def _with_supports(
-    run: Run, vibrating: Vibrating, supports: SupportMotion, damping: Damping, kept: Array
+    run: Run, vibrating: Vibrating, forces: Forces, damping: Damping, kept: Array
 ) -> Run:
     """A run that is relative to the static shapes of the supports, with those added."""
-    shapes, amounts, rates = supports
+    shapes, amounts, rates, accelerations = forces.supports
+    run = run._replace(records=run.records + forces.of_ground)
     if not len(shapes):
         return run
     records = vibrating.quasi_static(shapes)
@@ -191,7 +202,9 @@ def _with_supports(
     stiffness = shapes @ (vibrating.solver.stiffness @ shapes.T)  # (source, source)
     strain_energy = np.sum(amounts * (amounts @ stiffness), axis=1) / 2
     return run._replace(
-        records=run.records + amounts @ records + damped,
+        records=run.records
+        + np.choose(vibrating.orders, [own @ records for own in (amounts, rates, accelerations)])
+        + damped,
         energy=run.energy + strain_energy,
         snapshots=list(run.snapshots + amounts[kept] @ shapes) if len(kept) else [],
     )

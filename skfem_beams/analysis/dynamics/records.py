@@ -10,7 +10,7 @@ from ...errors import InputError, located
 from ...fields import RIGID, UNKNOWNS
 from ...model import Model
 from ...schema.analyses import Quantities
-from ..results.quantities import FORCES, Quantity, read_quantities
+from ..results.quantities import FORCES, Quantity, kind_of, read_quantities
 
 COARSE = 0.02
 """An error of a forced vibration that is worth a warning."""
@@ -21,7 +21,7 @@ def recorded(model: Model, record: Sequence[Quantities] | None) -> list[Quantity
     """The quantities that the key `record` names, each once."""
     tables = _default_record(model) if record is None else record
     with located("record"):
-        quantities = read_quantities(model, "record", tables)
+        quantities = read_quantities(model, "record", tables, rates=True)
     return list({quantity.label: quantity for quantity in quantities}.values())
 
 
@@ -37,7 +37,8 @@ def change_of_records(
     # These make forces of the moments, and displacements of the rotations.
     weights = (model.frame.size / 10) ** np.where(is_force, -powers, powers)
     sizes = np.abs(fine).max(axis=0) * weights
-    scales = np.where(is_force, sizes[is_force].max(initial=0), sizes[~is_force].max(initial=0))
+    kinds = np.array([kind_of(quantity.name) for quantity in quantities])
+    scales = np.max(sizes * (kinds[:, None] == kinds), axis=1)
     return np.abs(coarse - fine).max(axis=0) * weights / np.where(scales > 0, scales, 1)
 
 
@@ -64,6 +65,7 @@ def _default_record(model: Model) -> list[Quantities]:
             tables.append(Quantities(member=name, x=0, quantity="N"))
             continue
         forces = FORCES if frame.warps[member] else FORCES[:RIGID]
+        forces = () if model.cases.supports.forms.acts_on_strains(member) else forces
         length = frame.lines.length[member]
         tables += [
             Quantities(member=name, x=0, quantity=forces),

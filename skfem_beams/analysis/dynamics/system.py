@@ -48,6 +48,8 @@ class Vibrating:
             stiffness = preloaded(system, system.cases.factors(preload), "the preloads exceed")
             self.solver, self.stress = stiffness.whole, stiffness.stress
         self.are_forces = np.array([quantity.is_force for quantity in quantities])
+        self.orders = np.array([quantity.order for quantity in quantities])
+        """(quantity,) how often each is differentiated by time."""
         self.probes = [quantity.probe(system, idle=True) for quantity in quantities]
         self.loads = sparse.csr_array(np.array([probe.load for probe in self.probes]))
         self.gaps = sparse.csr_array(np.array([probe.gap for probe in self.probes]))
@@ -96,13 +98,19 @@ class Vibrating:
         system, gravity = self.system, -finite_array("ground", acceleration, (3,))
         # As weight, a member's inertia acts at its centre of mass in every theory.
         forces = Loading(system, {}, gravity).forces
-        joint_rows = system.node_rows[: len(system.frame.points)]
-        forces[joint_rows] += system.supports.masses[..., :3] @ gravity
+        (nodes, masses), moved = system.node_masses, system.rigid(np.pad(gravity, (0, 3)))
+        rows = system.node_rows[nodes]
+        np.add.at(forces, rows, np.matvec(masses, moved[rows]))
         for site, mass in system.supports.masses_on_sections:
             forces += site.local(mass[:, :3] @ gravity) @ system.at_site(site)
         if system.supports.forms.of("mass"):
-            forces += system.added_mass @ system.rigid(np.pad(gravity, (0, 3)))
+            forces += system.added_mass @ moved
         return forces
+
+    def with_ground(self, acceleration: ArrayLike) -> Array:
+        """(quantity,) what an `acceleration` (3,) of all supports adds to the recorded ones."""
+        moved = self.system.rigid(np.pad(finite_array("ground", acceleration, (3,)), (0, 3)))
+        return (self.orders == 2) * (self.loads @ moved)
 
     def _check_held(self) -> None:
         if (motion := self.solver.free_motion) is not None:

@@ -27,7 +27,7 @@ from ...schema.analyses import (
 )
 from ...schema.types import Case, Count, FromOne, Positive, Time
 from .. import assumptions
-from ..refinement import add_error, refine
+from ..refinement import add_error, refine, state_under
 from ..registry import analysis
 from ..results.base import Record, Result
 from ..results.deformation import Deformation
@@ -202,8 +202,10 @@ def transient(
     quantities = recorded(model, record)
     excitation = Excitation(model, case, history, preload, ground, moving, initial is not None)
     kept = np.unique(np.linspace(0, len(times) - 1, snapshots).round().astype(int))
-    # Forces converge far more slowly, so they are judged only if nothing else is recorded.
-    judged = np.array([not quantity.is_force for quantity in quantities])
+    # Forces and rates converge far more slowly, so the mesh is refined for them only if nothing
+    # else is recorded.
+    is_motion = np.array([not quantity.is_force for quantity in quantities])
+    judged = is_motion & [not quantity.order for quantity in quantities]
     judged |= not judged.any()
 
     def integrate(vibrating: Vibrating, stride: int, kept: Array) -> Run:
@@ -222,16 +224,21 @@ def transient(
         vibrating = Vibrating(system, quantities, preload, count)
         return _Solution(vibrating, integrate(vibrating, 1, kept))
 
-    def difference(first: Array, second: Array) -> float:
-        return float(change_of_records(model, quantities, first, second)[judged].max())
+    def difference(first: Array, second: Array, among: Array = judged | is_motion) -> float:
+        return float(change_of_records(model, quantities, first, second)[among].max())
 
     def change(coarse: _Solution, fine: _Solution) -> float:
         if not coarse.vibrating.is_resolved:
             return np.inf
-        return difference(coarse.run.records, fine.run.records)
+        return difference(coarse.run.records, fine.run.records, judged)
 
     (vibrating, run), common = refine(
-        cut_for(model, quantities), "transient", solve, change, least=_TOLERANCE
+        cut_for(model, quantities),
+        "transient",
+        solve,
+        change,
+        least=_TOLERANCE,
+        state=state_under(model, preload, given=preload is not None),
     )
 
     # The error is of second order in dt, so doubling the step adds three times as much again.

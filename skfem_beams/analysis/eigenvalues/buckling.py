@@ -1,9 +1,9 @@
 """Linear buckling: the factors λ at which K + λ KG is singular, with KG that of the loads."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
-from typing import ClassVar, NamedTuple
+from typing import Any, ClassVar, Literal, NamedTuple, overload
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from ...assembly.loads import Loading
 from ...assembly.system import System
 from ...checks import likely_causes
 from ...doubts import Doubt
-from ...errors import InputError
+from ...errors import InputError, MechanismError, located
+from ...fields import MY, MZ, N
 from ...model import Model
 from ...numerics import frozen
 from ...schema.types import Case, FromOne
@@ -22,11 +23,12 @@ from ...solvers.linear import Solver
 from ...structure.load_cases import Factors
 from .. import assumptions
 from ..equilibrium import Equilibrium
+from ..one_way import in_state
 from ..preload import preloaded
-from ..refinement import Common, add_error, change_of_values, refine
+from ..refinement import Common, add_error, case_names, change_of_values, refine
 from ..registry import analysis
 from ..resolution import resolves
-from ..results.base import Record, Result
+from ..results.base import ByName, Each, Record, Result
 from ..results.member_fields import Field
 from ..results.modes import Mode, mode_count
 from ..results.strain_energy import Strained
@@ -68,6 +70,8 @@ class _Refined(NamedTuple):
 
     system: System
     roots: dict[int, Modes]
+    at_first_factor: Array | None
+    """(point, strain) the resultants, if the loads as given have a factor."""
     common: Common
 
 
@@ -79,7 +83,7 @@ class BucklingResult(Result):
     """
 
     type = "buckling"
-    keys = ("factors", "reverse_factors", "kinds", "reverse_kinds", "shares")
+    keys = ("factors", "reverse_factors", "kinds", "reverse_kinds", "shares", "critical")
     rows: ClassVar = {
         "mode": ("factors", "kinds", "shares"),
         "reverse_mode": ("reverse_factors", "reverse_kinds"),
@@ -89,7 +93,9 @@ class BucklingResult(Result):
     """(mode,) the multiples of the loads at which the structure buckles, ascending."""
     _refined: _Refined
     _refine_reversed: Callable[[], _Refined] | None
-    """Solids are refined for the reversed loads apart, and only when those are asked for."""
+    """With solids or one-way members, the reversed loads are solved apart and on demand."""
+    governs: bool | None = None
+    """With `each`, whether no other case has a lower factor."""
 
     @property
     def reverse_factors(self) -> Array:
@@ -97,8 +103,44 @@ class BucklingResult(Result):
         return frozen(self._reversed.roots[-1].values)
 
     @cached_property
+    def critical(self) -> ByName[Record]:
+        """By member, the largest compression `N` and moments `My` and `Mz` at the first factor.
+
+        They are sizes, and include the `constant` case: Ncr and Mcr. It is empty without a factor.
+        """
+        if self._refined.at_first_factor is None:
+            return ByName.of("member", {})
+        system, resultants = self._refined.system, self._refined.at_first_factor
+        field = Field(system, (resultants[group.points] for group in system.groups))
+        rows = np.eye(system.fields.strain_count)[:, [N, MY, MZ]]
+        largest = field.largest(np.hstack([-rows, rows[:, 1:]])).clip(0)
+        largest = np.maximum(largest[:, :3], np.pad(largest[:, 3:], ((0, 0), (1, 0))))
+        as_forces = largest / system.fields.resultant_scales(system.frame.radii.max())[[N, MY, MZ]]
+        largest[as_forces < 1e-10 * as_forces.max()] = 0
+        return ByName(
+            "member",
+            system.frame.numbers,
+            lambda member: Record(("N", "My", "Mz"), largest[member].tolist()),
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as in the JSON output.
+
+        Returns
+        -------
+        dict
+            Of dicts, lists and numbers; with `each`, also whether it `governs`.
+        """
+        return super().to_dict() | ({} if self.governs is None else {"governs": self.governs})
+
+    @cached_property
     def _reversed(self) -> _Refined:
-        return self._refine_reversed() if self._refine_reversed else self._refined
+        try:
+            return self._refine_reversed() if self._refine_reversed else self._refined
+        except MechanismError:  # reversed, the loads lift it off its one-way supports
+            system, _, _, common = self._refined
+            none = Modes(np.zeros(0), np.zeros((system.size, 0)))
+            return _Refined(system, {-1: none}, None, {**common, "findings": ()})
 
     @property
     def _all_findings(self) -> tuple[Doubt, ...]:
@@ -132,6 +174,26 @@ class BucklingResult(Result):
         return [mode.shares for mode in self.modes]
 
 
+@overload
+def buckling(
+    model: Model,
+    case: Case = None,
+    *,
+    modes: FromOne = 1,
+    constant: Case = None,
+    check_local: bool = True,
+    each: Literal[False] = False,
+) -> BucklingResult: ...
+@overload
+def buckling(
+    model: Model,
+    case: Case = None,
+    *,
+    modes: FromOne = 1,
+    constant: Case = None,
+    check_local: bool = True,
+    each: Literal[True],
+) -> Each[BucklingResult]: ...
 @analysis
 def buckling(
     model: Model,
@@ -140,7 +202,8 @@ def buckling(
     modes: FromOne = 1,
     constant: Case = None,
     check_local: bool = True,
-) -> BucklingResult:
+    each: bool = False,
+) -> BucklingResult | Each[BucklingResult]:
     """The lowest factors on the loads that make the structure buckle.
 
     Parameters
@@ -156,11 +219,14 @@ def buckling(
         A case that acts as it is, and is never among the loads that are scaled.
     check_local
         Whether to warn if a wall, a web or a corner gives way first.
+    each
+        Whether each entry of `case` gets a result of its own. The default is then every
+        combination, or else every case.
 
     Returns
     -------
     BucklingResult
-        For the loads as given, and reversed.
+        For the loads as given, and reversed. With `each`, a tuple of them, of which one `governs`.
 
     Raises
     ------
@@ -190,8 +256,19 @@ def buckling(
     ['bending about z']
     """
     count = mode_count("modes", modes, model)
+    if each:
+        results = []
+        for name in case_names(model, case, constant):
+            with located(f"case {name!r}"):
+                results.append(
+                    buckling(model, name, modes=modes, constant=constant, check_local=check_local)
+                )
+        lowest = min(results, key=lambda result: result.factors.min(initial=np.inf))
+        return Each(
+            replace(own, governs=own is lowest and bool(len(own.factors))) for own in results
+        )
     refined_for = partial(_refined, model, case, constant, count, check_local)
-    apart = isinstance(model, Model) and model.frame.deformable.any()
+    apart = isinstance(model, Model) and (model.frame.deformable.any() or model.cases.has_one_way)
     refined = refined_for((1,) if apart else _SIGNS)
     return BucklingResult(
         **refined.common,
@@ -209,6 +286,11 @@ def _refined(
     latest: list[_Solution] = []
 
     def estimate(system: System) -> _Solution:
+        if system.cases.has_one_way:
+            scaled, held = system.cases.scaled_and_held(case, constant)
+            system = in_state(
+                system, {**held, **{name: signs[0] * scaled[name] for name in scaled}}
+            )
         if not latest or latest[0].equilibrium.system is not system:
             latest[:] = [_estimate(case, constant, count, signs, system, *latest)]
         return latest[0]
@@ -216,7 +298,7 @@ def _refined(
     name = "buckling" if 1 in signs else _REVERSED
     graded = _graded(model, estimate)
     solution, common = refine(
-        graded, name, lambda system: _sharpened(estimate(system)), _change, exact=True
+        graded, name, lambda system: _sharpened(estimate(system)), _change, exact=True, state="own"
     )
     common["model"] = model
     # A mesh whose roots stay this far above a limit may also miss one about as far below it.
@@ -227,7 +309,11 @@ def _refined(
     if check_local:
         scaled, held = model.cases.scaled_and_held(case, constant)
         common["findings"] += tuple(_doubts_of_theory(model, solution, scaled, held))
-    return _Refined(system, solution.roots, common)
+    common["slack"] = system.left_out
+    first = solution.roots[1].values[:1] if 1 in signs else ()
+    return _Refined(
+        system, solution.roots, solution.resultants(*first) if len(first) else None, common
+    )
 
 
 def buckling_roots(

@@ -20,7 +20,7 @@ from ...schema.types import Case, FromOne
 from ...solvers.eigen import lowest_of_mass
 from .. import assumptions
 from ..preload import at_rest, preloaded
-from ..refinement import add_error, change_of_values, refine
+from ..refinement import add_error, change_of_values, refine, state_under
 from ..registry import analysis
 from ..resolution import resolves
 from ..results.base import Record, Result
@@ -44,8 +44,8 @@ class ModalResult(Result):
     """Natural frequencies and their shapes. There may be fewer than were asked for."""
 
     type = "modal"
-    keys = ("frequencies", "kinds", "shares", "effective_masses", "total_mass")
-    rows: ClassVar = {"mode": ("frequencies", "kinds", "shares", "effective_masses")}
+    keys = ("frequencies", "periods", "kinds", "shares", "effective_masses", "total_mass")
+    rows: ClassVar = {"mode": ("frequencies", "periods", "kinds", "shares", "effective_masses")}
 
     frequencies: Array
     """(mode,) in cycles per unit of time, ascending. Those of rigid motions are zero."""
@@ -56,6 +56,12 @@ class ModalResult(Result):
     @property
     def _asked(self) -> dict[str, Any]:
         return super()._asked | {"preload": self._preload}
+
+    @property
+    def periods(self) -> Array:
+        """(mode,) one over each frequency; infinite for a rigid motion."""
+        with np.errstate(divide="ignore"):
+            return frozen(1 / self.frequencies)
 
     @cached_property
     def modes(self) -> tuple[Mode, ...]:
@@ -161,7 +167,9 @@ def modal(
         states = np.hstack([rigid, elastic.states])
         return _Solution(system, frequencies[:count], states[:, :count], stress)
 
-    solution, common = refine(model, "modal", solve, _change, exact=True)
+    solution, common = refine(
+        model, "modal", solve, _change, exact=True, state=state_under(model, case, given=preload)
+    )
     system, frequencies, states, _ = solution
     omegas = 2 * np.pi * frequencies
     add_error(common, *assumptions.bar_inertia_error("modal", system, omegas, states))
@@ -198,7 +206,7 @@ def check_mass(system: System) -> list[Doubt]:
             raise InputError("the structure has no mass; give its materials rho, or add masses")
         return []
     lacking = f"the section of {system.frame.label(massless[0])} has no density"
-    if not (system.supports.masses.any() or system.supports.forms.of("mass")):
+    if not (system.node_masses[1].any() or system.supports.forms.of("mass")):
         raise InputError(f"{lacking}; give its material rho, or the section timoshenko_mass")
     text = f"{lacking} and is taken as massless; give rho, or rho = 0 to confirm"
     return [Doubt("no-density", system.frame.label(massless[0]), text)]

@@ -21,7 +21,7 @@ from ...schema.analyses import Dof
 from ...schema.types import Case, NodeName
 from ...theory.deformable import FREE
 from ..equilibrium import Equilibrium
-from ..refinement import refine
+from ..refinement import refine, state_under
 from ..registry import analysis
 from ..results.base import ByName, Record, Result
 from ..results.quantities import Quantity
@@ -152,7 +152,9 @@ def contributions(
     """
     quantity = displacement(model, node, dof, relative_to)
     solve = partial(split, case, quantity)
-    parts, common = refine(model, "contributions", solve, change_of_split, exact=True)
+    parts, common = refine(
+        model, "contributions", solve, change_of_split, exact=True, state=state_under(model, case)
+    )
     springs, temperature, lack_of_fit, settlement = (parts.others + 0.0).tolist()
     return ContributionsResult(
         **common,

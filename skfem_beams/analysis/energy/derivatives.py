@@ -20,7 +20,7 @@ from ...structure.load_cases import Factors
 from ..eigenvalues.buckling import buckling
 from ..eigenvalues.modal import modal, preloading
 from ..equilibrium import Equilibrium
-from ..refinement import Common, only_beams, refine
+from ..refinement import Common, only_beams, refine, state_under
 from ..registry import analysis
 from ..results.base import Result
 from ..results.modes import mode_count
@@ -150,7 +150,9 @@ def derivatives(
 def _of_displacement(model: Model, case: Case, quantity: Quantity) -> tuple[_Rates, Common]:
     """A member's part in the unit-load theorem is inversely proportional to its stiffness."""
     solve = partial(split, case, quantity)
-    parts, common = refine(model, "derivatives", solve, change_of_split, exact=True)
+    parts, common = refine(
+        model, "derivatives", solve, change_of_split, exact=True, state=state_under(model, case)
+    )
     by_mass = _work_of_weight(parts.real.loading, parts.virtual)
     return _Rates(parts.total, -parts.members.sum(axis=1), by_mass), common
 

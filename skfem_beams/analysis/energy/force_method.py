@@ -18,7 +18,7 @@ from ...schema.analyses import Quantities
 from ...schema.types import Case
 from ...solvers.linear import Solver
 from ..equilibrium import Equilibrium
-from ..refinement import refine
+from ..refinement import refine, state_under
 from ..registry import analysis
 from ..results.base import Result
 from ..results.quantities import Quantity, cut_for, read_quantities
@@ -159,7 +159,14 @@ def force_method(
         columns = [*under_units, under_loads]
         return np.array([[_mohr_integral(unit, real) for real in columns] for unit in under_units])
 
-    table, common = refine(cut_for(model, quantities), "force_method", solve, _change, exact=True)
+    table, common = refine(
+        cut_for(model, quantities),
+        "force_method",
+        solve,
+        _change,
+        exact=True,
+        state=state_under(model, case),
+    )
     matrix, gaps = frozen(table[:, :-1]), frozen(table[:, -1])
     return ForceMethodResult(
         **common,

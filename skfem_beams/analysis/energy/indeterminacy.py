@@ -96,7 +96,7 @@ def indeterminacy(model: Model) -> IndeterminacyResult:
         {key: value for key, value in member.stated().items() if key != "theory"}
         for member in model.tables.members
     ]
-    plain = model.replaced(members=members, options=options, loads=[], combinations={})
+    plain = model.replaced(members=members, options=options, loads=[], combinations={}, masses=[])
     system = next(plain.divided(1).systems())
     frame = system.frame
     if len(system.supports.along):

@@ -19,7 +19,7 @@ from ...schema.types import Case
 from ...solvers.linear import Solver
 from ...words import check_keys
 from ..equilibrium import Equilibrium
-from ..refinement import only_beams, refine
+from ..refinement import only_beams, refine, state_under
 from ..results.base import Result
 from ..results.modes import Mode
 
@@ -119,7 +119,7 @@ def ritz(model: Model, trials: Sequence[Trial], case: Case = None) -> RitzResult
 
     if not trials:
         raise InputError("give at least one trial function")
-    fit, common = refine(model, "ritz", solve, _change)
+    fit, common = refine(model, "ritz", solve, _change, state=state_under(model, case))
     _check_admissible(fit)
     system, states, _, stiffness = fit
     loading = Loading(system, model.cases.factors(case))

@@ -23,7 +23,7 @@ from ...solvers.pattern import Singular
 from ...words import unknown
 from ..equilibrium import Equilibrium
 from ..results.modes import Mode
-from ..statics.second_order import imperfect_shape
+from ..statics.imperfections import imperfect_shape
 
 _WORDS = ("load", "arc-length")
 _SURELY_SOUND, _LOOSE = 1e7, 1e12  # of `_softness`; a mechanism has the inverse of rounding

@@ -267,6 +267,13 @@ def nonlinear(
             "a nonlinear analysis cannot use forms, which hold for small motions only; give "
             "supports, masses and loads by their keys"
         )
+    if isinstance(model, Model) and (
+        model.cases.has_one_way or model.cases.supports.forms.shear_panels
+    ):
+        raise InputError(
+            "a nonlinear analysis takes no one-way bars or supports, and no shear_panel; a static "
+            "one with second_order does"
+        )
     notes: list[Doubt] = []  # of the last mesh that reached the frequencies
 
     def solve(system: System) -> _Solution:

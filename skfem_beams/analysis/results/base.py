@@ -1,9 +1,9 @@
 """What all results have in common."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,9 @@ if TYPE_CHECKING:
     import pandas
 
     from .deformation import Deformation
+
+
+R = TypeVar("R", bound="Result")
 
 
 class Tabular:
@@ -84,6 +87,10 @@ class Result(Tabular):
     """The doubts that arose while solving."""
     unknowns: int
     """The number of DOFs that were solved for, on the finest mesh."""
+    slack: tuple[str, ...] = ()
+    """The one-way bars that do not act, and the one-way supports, such as "B.uz"."""
+    _find_later: Callable[[], Iterable[Doubt]] | None = None
+    """Gives more `findings`, which cost too much to look for unless they are read."""
 
     @property
     def _asked(self) -> dict[str, Any]:
@@ -93,7 +100,7 @@ class Result(Tabular):
     @property
     def _all_findings(self) -> tuple[Doubt, ...]:
         """With those of any part that is solved on demand."""
-        return self.findings
+        return *self.findings, *(self._find_later() if self._find_later else ())
 
     @cached_property
     def analysis_doubts(self) -> tuple[Doubt, ...]:
@@ -133,7 +140,8 @@ class Result(Tabular):
             `type`, `case`, the attributes in `keys`, `error_estimate` and `unknowns`, as plain
             dicts, lists and numbers. An entry of an array that is not finite is None.
         """
-        names = ("type", "case", *self.keys, "error_estimate", "unknowns")
+        one_way = ["slack"] * self.model.cases.has_one_way
+        names = ("type", "case", *self.keys, *one_way, "error_estimate", "unknowns")
         return {name: plain(getattr(self, name)) for name in names}
 
     def __repr__(self) -> str:
@@ -141,6 +149,20 @@ class Result(Tabular):
 
     def _repr_html_(self) -> str:
         return _lazy.notebook.result_html(self)
+
+
+class Each(tuple[R, ...], Generic[R]):
+    """The results of an analysis with `each`, in the order of their cases.
+
+    A name gives that of one case, as in `results["ULS"]`.
+    """
+
+    __slots__ = ()
+
+    def __getitem__(self, key: Any) -> Any:
+        if not isinstance(key, str):
+            return super().__getitem__(key)
+        return ByName.of("case", {str(result.case): result for result in self})[key]
 
 
 def plain(value: object) -> Any:

@@ -1,6 +1,7 @@
 """Quantities along members, at any point."""
 
 from collections.abc import Iterable
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,22 @@ class Field:
         for group, series in zip(system.groups, by_group, strict=True):
             panels = first_panel[group.elements, None] + np.arange(series.shape[1])
             self.series[panels, : series.shape[2]] = series
+
+    def with_series(self, series: Array) -> "Field":
+        """Other quantities on the same panels."""
+        other = copy(self)
+        other.series = series
+        return other
+
+    def largest(self, mixes: Array) -> Array:
+        """(member, quantity) the greatest value on each member; see `extremes`."""
+        mesh, every = self.mesh, np.arange(len(self.mesh.end_nodes))
+        found = np.max(self.at(every[:, None], STATIONS) @ mixes, axis=1)
+        peaks = self.extremes(mixes, 1e-9 * np.abs(found).max(initial=0))
+        for member, xi in (peaks, (mesh.node_member, mesh.node_xi)):
+            for before in (False, True):
+                np.maximum.at(found, member, self.at(member, xi, before) @ mixes)
+        return found
 
     def at(self, member: Array | int, xi: Array, before: Array | bool = False) -> Array:
         """(..., component) at `xi` of members; at a jump, just after it unless `before`."""

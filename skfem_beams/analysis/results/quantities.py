@@ -10,7 +10,7 @@ from ..._typing import Array
 from ...arguments import finite
 from ...assembly.system import System
 from ...errors import InputError
-from ...fields import REACTIONS
+from ...fields import RATES, REACTIONS
 from ...model import Model
 from ...solvers.linear import Solver
 from ...structure.frame import Frame
@@ -18,6 +18,7 @@ from ...words import check_keys, unknown
 from .base import ByName
 
 FORCES = ("N", "Vy", "Vz", "T", "My", "Mz", "B")
+KINDS = ("displacements", "velocities", "accelerations", "forces")
 
 
 class Probe(NamedTuple):
@@ -54,9 +55,11 @@ class Quantity:
     """The xi along that member."""
 
     @classmethod
-    def read(cls, frame: Frame, keys: Mapping[str, Any]) -> "Quantity":
-        """From the user's table, which is checked here."""
+    def read(cls, frame: Frame, keys: Mapping[str, Any], *, rates: bool = False) -> "Quantity":
+        """From the user's table, which is checked here. It may name one of the `rates`, or not."""
         fields = frame.fields
+        if keys.get("quantity") in RATES and not rates:
+            raise InputError("only harmonic and transient record velocities and accelerations")
         keys = {key: value for key, value in keys.items() if value is not None}
         if ("node" in keys) == ("member" in keys):
             raise InputError("a quantity needs either a node, or a member and its x")
@@ -67,7 +70,7 @@ class Quantity:
             ["quantity"],
         )
         if (name := keys["quantity"]) not in (
-            known := (*fields.dofs, *(fields.reactions if at_node else FORCES))
+            known := (*fields.dofs, *(fields.reactions if at_node else FORCES), *RATES * rates)
         ):
             raise unknown("quantity", name, known)
         if not at_node:
@@ -93,6 +96,11 @@ class Quantity:
         """Whether it is a reaction or a member force, and not a motion."""
         return self.name in (*FORCES, *REACTIONS)
 
+    @property
+    def order(self) -> int:
+        """1 for a velocity, 2 for an acceleration, and otherwise 0. Its probe is its motion's."""
+        return RATES.index(self.name) // 3 + 1 if self.name in RATES else 0
+
     def probe(self, system: System, *, idle: bool = False) -> Probe:
         """Its form on a system. A motion that nothing feels is an error, unless `idle`."""
         if self.is_force:
@@ -101,7 +109,7 @@ class Quantity:
         if node is None:
             mesh_node = system.mesh.node_at(np.array(self.member), np.array(self.xi))
             node = system.node_number(mesh_node)
-        dof = system.fields.dofs.index(self.name)
+        dof = RATES.index(self.name) % 3 if self.order else system.fields.dofs.index(self.name)
         load, gap = np.zeros((2, system.size))
         load[system.node_rows[node, dof]] = 1
         if self.relative_to is not None:
@@ -149,13 +157,15 @@ class Quantity:
             gap[rows[size:]] = group.restraint.following[segment] @ nodal
         if system.supports.forms.acts_on_strains(self.member):
             raise InputError(
-                f"a form on {frame.label(self.member)} acts on derivatives, so only statics gives "
-                "its member forces; ask for displacements or reactions"
+                f"a form or a shear panel on {frame.label(self.member)} acts on derivatives, so "
+                "only statics gives its member forces; ask for displacements or reactions"
             )
         return Probe(0 * gap, gap)
 
 
-def read_quantities(model: Model, name: str, entries: object) -> list[Quantity]:
+def read_quantities(
+    model: Model, name: str, entries: object, *, rates: bool = False
+) -> list[Quantity]:
     """From tables in which `quantity` may also be a list."""
     if (
         not isinstance(entries, list | tuple)
@@ -167,15 +177,22 @@ def read_quantities(model: Model, name: str, entries: object) -> list[Quantity]:
     def each(keys: Mapping[str, Any]) -> Iterator[Quantity]:
         names = keys.get("quantity")
         for quantity in names if isinstance(names, list | tuple) else [names]:
-            yield Quantity.read(model.frame, {**keys, "quantity": quantity})
+            yield Quantity.read(model.frame, {**keys, "quantity": quantity}, rates=rates)
 
     return [quantity for keys in entries for quantity in each(keys)]
 
 
 def kinds_of(labels: Iterable[str]) -> list[str]:
-    """Which of "displacements" and "forces" there are among the labels of some quantities."""
-    are_forces = {label.rpartition(".")[2] in (*FORCES, *REACTIONS) for label in labels}
-    return ["displacements"] * (False in are_forces) + ["forces"] * (True in are_forces)
+    """Which of `KINDS` there are among the labels of some quantities."""
+    found = {kind_of(label.rpartition(".")[2]) for label in labels}
+    return [kind for kind in KINDS if kind in found]
+
+
+def kind_of(name: str) -> str:
+    """The one of `KINDS` that a quantity is."""
+    if name in RATES:
+        return KINDS[RATES.index(name) // 3 + 1]
+    return KINDS[-1 if name in (*FORCES, *REACTIONS) else 0]
 
 
 def cut_for(model: Model, quantities: Sequence[Quantity]) -> Model:

@@ -47,6 +47,9 @@ class Strained(NamedTuple):
             if loading and (free := loading.free_strain[group.points]).any():
                 strain[group.points] -= free
                 stress[group.points] -= np.matvec(group.energy.stiffness[group.unique_index], free)
+            if system.slack.any():
+                slack = group.points[system.slack[system.mesh.member[group.elements]]]
+                strain[slack] = stress[slack] = 0
         return cls(strain, stress, solids)
 
     def work(self, system: System, other: "Strained") -> Array:

@@ -5,16 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..._typing import Array
-from ...arguments import finite_array
 from ...assembly.geometric_stiffness import InitialStress
-from ...assembly.system import System
-from ...errors import AnalysisError, InputError, located
+from ...errors import AnalysisError, located
 from ...fields import N
 from ...schema.analyses import Imperfection
-from ...solvers.eigen import Search
-from ..eigenvalues.buckling import buckling_roots, unit_modes
 from ..equilibrium import Equilibrium
-from ..results.modes import mode_count
+from .imperfections import imperfect_shape
 
 _MAX_STEPS = 60
 
@@ -84,41 +80,3 @@ def _iterated(
     raise AnalysisError(
         "the axial forces do not converge; the loads are too near a limit of stability"
     )
-
-
-def imperfect_shape(first: Equilibrium, keys: Imperfection) -> Array:
-    """(state,) the shape that the keys describe, under the loads of the `first`-order solution."""
-    if "amplitude" not in keys and ("mode" in keys or "sway" not in keys):
-        raise InputError("the key 'amplitude' is missing")
-    shape = np.zeros_like(first.state)
-    if "amplitude" in keys:
-        number = mode_count("mode", keys.get("mode", 1))
-        shape += keys["amplitude"] * _buckling_mode(first, number)
-    if "sway" in keys:
-        shape += _swayed(first.system, finite_array("sway", keys["sway"], (3,)))
-    return shape
-
-
-def _buckling_mode(first: Equilibrium, number: int) -> Array:
-    """(state,) the mode of this `number`, counted from 1, with a largest displacement of one."""
-    system = first.system
-    # One more shows if it is repeated.
-    roots = buckling_roots(first, system.solver, number + 1, [Search()])[1]
-    if len(roots.values) < number:
-        raise AnalysisError(f"these loads have no buckling mode {number}")
-    is_equal = np.abs(roots.values / roots.values[number - 1] - 1) < 1e-7
-    if is_equal.sum() > 1:
-        raise AnalysisError(
-            f"buckling mode {number} is repeated, so its shape is arbitrary; use plane or sway"
-        )
-    return unit_modes(system, roots, "")[number - 1].state
-
-
-def _swayed(system: System, lean: Array) -> Array:
-    """(state,) the rigid rotation that shifts the frame by `lean` (3,) per unit of height."""
-    up = np.eye(3)[1 if system.frame.plane == "xy" else 2]
-    if lean @ up:
-        raise InputError("sway is a horizontal shift per unit of height; it has no vertical part")
-    if np.linalg.norm(lean) > 1:
-        raise InputError("sway is a shift per unit of height; a lean of 1 in 200 is 0.005")
-    return system.rigid(np.append(np.zeros(3), np.cross(up, lean)))

@@ -1,15 +1,14 @@
 """Statics, to first or second order."""
 
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._typing import Array
 from ...arguments import finite
-from ...assembly.loads import Loading
 from ...assembly.system import System
 from ...checks.units import possible_units
 from ...doubts import Doubt
@@ -22,15 +21,15 @@ from ...sections import Stresses
 from ...sections.base import Geometric
 from .. import assumptions
 from ..equilibrium import Equilibrium
-from ..refinement import Common, refine
+from ..refinement import Common, case_names, refine
 from ..registry import analysis
-from ..results.base import ByName, Record, Result, plain
+from ..results.base import ByName, Each, Record, Result, plain
 from ..results.deformation import Deformation, merged_stations
 from ..results.member_fields import Field, Peaks
 from ..results.solids import SolidMember, solid_members
 from ..results.strain_energy import Strained
-from .second_order import deflected, leaning
-from .worst_stress import worst_stress
+from .combinations import Combinations, combinations, solve_case
+from .worst_stress import members_with_strength, worst_stress
 
 if TYPE_CHECKING:
     from ..large_rotations.step import Snapshot
@@ -110,7 +109,8 @@ class StaticResult(Result, Deformation):
 
         Each has the stresses `von_mises`, `normal` and `shear`, the `point` (y, z) of the drawing,
         whether that is `at_sharp_corner`, and the length `x` from the member's start. Where plies
-        have strengths, it is the point of the largest `tsai_wu`, and also names its `ply`.
+        have strengths, it is the point of the largest `tsai_wu`, and also names its `ply`. Where
+        materials have `fy`, it has the member's `utilisation`.
         """
         frame = self.system.frame
         has_geometry = [
@@ -123,6 +123,20 @@ class StaticResult(Result, Deformation):
             if has_geometry[frame.properties_index[member]]
         }
         return ByName("member with geometry", numbers, lambda member: worst_stress(self, member))
+
+    @cached_property
+    def utilisation(self) -> ByName[float]:
+        """For each member whose material has `fy`, its worst von Mises stress over that.
+
+        It is 1 at first yield, and is no check by a design code.
+        """
+        frame = self.system.frame
+        numbers = {frame.names[member]: member for member in members_with_strength(frame)}
+
+        def of_member(member: int) -> float:
+            return float(self.worst_stresses[frame.names[member]].utilisation)
+
+        return ByName("member with fy", numbers, of_member)
 
     def stresses(self, member: str, x: float, at: ArrayLike | None = None) -> Stresses:
         """The stresses in one section of a member.
@@ -259,7 +273,8 @@ class StaticResult(Result, Deformation):
             Of dicts, lists and numbers; with the `worst_stresses` if they were asked for.
         """
         stresses = {"worst_stresses": plain(self.worst_stresses)} if self.with_stresses else {}
-        return super().to_dict() | stresses
+        used = {"utilisation": plain(self.utilisation)} if stresses and self.utilisation else {}
+        return super().to_dict() | stresses | used
 
     def _strained(self) -> Strained:
         return _strained(self.equilibrium)
@@ -284,6 +299,26 @@ class StaticResult(Result, Deformation):
         return 1e-9 * largest + 1e-13 * self.equilibrium.force_scale * radius
 
 
+@overload
+def static(
+    model: Model,
+    case: Case = None,
+    *,
+    second_order: bool = False,
+    imperfection: Imperfection | None = None,
+    stresses: bool = False,
+    each: Literal[False] = False,
+) -> StaticResult: ...
+@overload
+def static(
+    model: Model,
+    case: Case = None,
+    *,
+    second_order: bool = False,
+    imperfection: Imperfection | None = None,
+    stresses: bool = False,
+    each: Literal[True],
+) -> Each[StaticResult]: ...
 @analysis
 def static(
     model: Model,
@@ -292,7 +327,8 @@ def static(
     second_order: bool = False,
     imperfection: Imperfection | None = None,
     stresses: bool = False,
-) -> StaticResult:
+    each: bool = False,
+) -> StaticResult | Each[StaticResult]:
     """Displacements, reactions and member forces, to first or second order.
 
     Parameters
@@ -308,12 +344,15 @@ def static(
         A stress-free shape. Without `second_order`, the forces of the perfect frame act on it, and
         are not amplified.
     stresses
-        Whether the output has the worst point of each member.
+        Whether the output has the worst point of each member. It always has if a material has `fy`.
+    each
+        Whether each entry of `case` gets a result of its own. The default is then every
+        combination, or else every case.
 
     Returns
     -------
     StaticResult
-        With stresses and pictures on demand.
+        With stresses and pictures on demand. With `each`, a tuple of them.
 
     Raises
     ------
@@ -343,12 +382,17 @@ def static(
     >>> round(result.at("beam", 0).My, 6)  # P L
     6.0
     """
+    if each:
+        found, common = refined_combinations(model, "static", case, second_order, imperfection)
+        return Each(result_of_row(found, row, common, stresses) for row in range(len(found.names)))
 
     def solve(system: System) -> Equilibrium:
-        return solve_case(system, case, second_order, imperfection)
+        return solve_case(system, system.cases.factors(case), second_order, imperfection)
 
     exact = not second_order and imperfection is None
-    solution, common = refine(model, "static", solve, change_of_equilibrium, exact=exact)
+    solution, common = refine(
+        model, "static", solve, change_of_equilibrium, exact=exact, state="own"
+    )
     common["findings"] += doubts(model, solution, case)
     return static_result(solution, common, case, with_stresses=stresses)
 
@@ -357,24 +401,38 @@ def static_result(
     solution: Equilibrium, common: Common, case: Case, *, with_stresses: bool = False
 ) -> StaticResult:
     """Wrap the finest solution of a case, with the fields that `refine` gave."""
+    fields: Common = {**common, "slack": solution.system.left_out}
     return StaticResult(
-        **common,
+        **fields,
         case=case,
         system=solution.system,
         state=frozen(solution.state),
         equilibrium=solution,
-        with_stresses=with_stresses,
+        with_stresses=with_stresses or bool(members_with_strength(solution.system.frame)),
     )
 
 
-def solve_case(
-    system: System, case: Case, second_order: bool, imperfection: Imperfection | None
-) -> Equilibrium:
-    """Solve one case on one mesh. Every variant starts from the perfect frame, to first order."""
-    first_order = Equilibrium(Loading(system, system.cases.factors(case)))
-    if second_order:
-        return deflected(first_order, imperfection)
-    return first_order if imperfection is None else leaning(first_order, imperfection)
+def refined_combinations(
+    model: Model, name: str, cases: Case, second_order: bool, imperfection: Imperfection | None
+) -> tuple[Combinations, Common]:
+    """Several cases on the mesh that all of them need. An "envelope" has their patterns too."""
+
+    def solve(system: System) -> Combinations:
+        names = case_names(model, cases)
+        return combinations(system, names, second_order, imperfection, patterns=name == "envelope")
+
+    def change(coarse: Combinations, fine: Combinations) -> float:
+        return max(map(change_of_equilibrium, coarse.solutions, fine.solutions))
+
+    exact = not second_order and imperfection is None
+    return refine(model, name, solve, change, exact=exact, state="own")
+
+
+def result_of_row(found: Combinations, row: int, common: Common, stresses: bool) -> StaticResult:
+    """Of one combination. Its doubts are looked for when they are read."""
+    solution, case = found.equilibrium(row), found.names[row]
+    result = static_result(solution, common, case, with_stresses=stresses)
+    return replace(result, _find_later=partial(doubts, common["model"], solution, case))
 
 
 def change_of_equilibrium(
@@ -438,6 +496,7 @@ def doubts(model: Model, solution: Equilibrium, case: Case) -> tuple[Doubt, ...]
         *system.strategy.doubts("static", system),
         *assumptions.distorted_boxes("static", model, model.cases.factors(case), solution),
     ]
+    found += assumptions.bimoments_left_out(model, model.cases.factors(case), solution)
     if system.frame.truss.any():
         found += assumptions.bar_buckling("static", system.frame, solution.resultants)
     if system.frame.lines.curvature.any():

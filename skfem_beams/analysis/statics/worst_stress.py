@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from ..._typing import Array
-from ...sections import Stresses
+from ...sections import Section, Stresses
 from ...sections.anisotropic.ply_stresses import PlyStresses
 from ...sections.base import Geometric
+from ...structure.frame import Frame
 from ...theory import MemberProperties
 from ..results.base import Record
 
@@ -22,7 +23,7 @@ class _Peak(NamedTuple):
 
     xi: float
     severity: float
-    entries: dict[str, object]
+    entries: dict[str, Any]
 
 
 def worst_stress(result: StaticResult, member: int) -> Record:
@@ -52,6 +53,8 @@ def worst_stress(result: StaticResult, member: int) -> Record:
         severities = np.array([peak.severity for peak in peaks])
         peaks += peaks_at(_summit(xi, severities), False)
     worst = max(peaks, key=lambda peak: peak.severity)
+    if "utilisation" in worst.entries:  # in a weaker material it may be elsewhere
+        worst.entries["utilisation"] = max(peak.entries.get("utilisation", 0) for peak in peaks)
     entries = worst.entries | {"x": float(worst.xi * frame.lines.length[member])}
     return Record(entries, entries.values())
 
@@ -81,6 +84,8 @@ def _peak(properties: MemberProperties, xi: float, stresses: Stresses) -> _Peak:
     values = {
         name: float(getattr(stresses, name)[worst]) for name in ("von_mises", "normal", "shear")
     }
+    if (strengths := _yield_stresses(section, stresses)) is not None:
+        failure["utilisation"] = float(np.max(stresses.von_mises / strengths))
 
     # Of a beam's stresses, only shear is singular at a sharp corner.
     point = stresses.points[worst].copy()
@@ -89,3 +94,33 @@ def _peak(properties: MemberProperties, xi: float, stresses: Stresses) -> _Peak:
     has_shear = properties.theory.deforms or values["shear"] > 1e-3 * values["von_mises"]
     singular = bool(near_corner and has_shear)
     return _Peak(xi, severity, {**values, **failure, "point": point, "at_sharp_corner": singular})
+
+
+def members_with_strength(frame: Frame) -> list[int]:
+    """Those whose sections have geometry, and a material with `fy`."""
+
+    def has_strength(properties: MemberProperties) -> bool:
+        source = properties.section(0).source
+        return isinstance(source, Geometric) and bool(np.isfinite(yield_stresses(source)).any())
+
+    return np.flatnonzero(frame.per_member(has_strength, bool)).tolist()
+
+
+def yield_stresses(source: Geometric) -> Array:
+    """(material,) `fy`, which is infinite where it was not given."""
+    solids = (getattr(material, "material", material) for material in source.materials)
+    return np.array([getattr(solid, "fy", None) or np.inf for solid in solids])
+
+
+def _yield_stresses(section: Section, stresses: Stresses) -> Array | None:
+    """At the points of `stresses`, or one for all; None if no material has any."""
+    shape = section.shape("stresses")
+    if not np.isfinite(strengths := yield_stresses(shape)).any():
+        return None
+    if len(set(strengths)) == 1:
+        return strengths[:1]
+    assert stresses.triangles is not None
+    found = np.full(len(stresses.points), np.inf)
+    labels = shape.labels_at(stresses.points[stresses.triangles].mean(axis=1))
+    found[stresses.triangles] = strengths[labels, None]
+    return found

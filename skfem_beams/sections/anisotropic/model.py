@@ -218,6 +218,10 @@ class Composite(Geometric):
             raise outside(points[~inside])
         return self._evaluate(cells, reference)._replace(points=points)
 
+    def labels_at(self, points: Array) -> Array:
+        """(point,) which of `materials` is at each of `points` (point, 2) in the drawing."""
+        return self.solid.labels_at(points)
+
     def samples(self) -> tuple[UnitStresses, Array]:
         """Fields at the nodes of the mesh, and triangles (triangle, 3) on those."""
         return nodal_samples(self.triangles, self._evaluate)

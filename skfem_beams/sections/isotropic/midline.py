@@ -181,6 +181,17 @@ class Midline(Scalar):
 
     def fields_at(self, points: Array, *, strict: bool = True) -> UnitStresses:
         """At points (point, 2) of the drawing, each taken in the wall that is nearest to it."""
+        wall, along, across, beyond = self._located(points)
+        if strict and beyond.any():
+            raise outside(points[beyond])
+        return self._evaluate(wall, along, across)._replace(points=points)
+
+    def labels_at(self, points: Array) -> Array:
+        """(point,) which of `materials` the wall has that is nearest to each of `points`."""
+        return self._labels[self._located(points)[0]]
+
+    def _located(self, points: Array) -> tuple[Array, Array, Array, Array]:
+        """(point,) the arguments of `_points_at`, and whether each is beyond its wall."""
         start, end = (self.points @ [1, 1j])[self.walls.T]
         side = end - start
         local = ((points @ [1, 1j])[:, None] - start) / side  # (point, wall), 0 to 1 along each
@@ -190,10 +201,7 @@ class Midline(Scalar):
         along, across, distance = along[point, wall], across[point, wall], distance[point, wall]
         # The outer corner of a right angle lies √2 half thicknesses from the ends of its walls.
         at_end = along % 1 == 0
-        beyond = distance > np.where(at_end, 1.42, 1 + 1e-6)
-        if strict and beyond.any():
-            raise outside(points[beyond])
-        return self._evaluate(wall, along, across)._replace(points=points)
+        return wall, along, across, distance > np.where(at_end, 1.42, 1 + 1e-6)
 
     def samples(self) -> tuple[UnitStresses, Array]:
         """Fields on a grid over each wall, and triangles (triangle, 3) on its points."""

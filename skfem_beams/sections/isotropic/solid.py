@@ -196,6 +196,10 @@ class Solid(Scalar):
             raise outside(points[~inside])
         return self._evaluate(cells, reference)._replace(points=points)
 
+    def labels_at(self, points: Array) -> Array:
+        """(point,) which of `materials` is at each of `points` (point, 2) in the drawing."""
+        return self.first_mesh.labels[self.first_mesh.locate(points)[0]]
+
     def samples(self) -> tuple[UnitStresses, Array]:
         """Fields at the nodes of the mesh, and triangles (triangle, 3) on those."""
         return nodal_samples(self.triangles, self._evaluate)
