@@ -40,6 +40,7 @@ nav:
   - How to:
       - Use a model in a script: bridge.md
       - Model common details: how-to.md
+      - Model a frame or a building: frames.md
       - Compare methods: comparing.md
       - Use a starter, make a report: report.md
       - Add an element: new-element.md

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .view import curves as curves
     from .view import frames as frames
     from .view import meshes as meshes
+    from .view import model as model
     from .view import paths as paths
     from .view import scene as scene
     from .view import sections as sections
@@ -34,7 +35,7 @@ _PACKAGES = {
     "io.formats": ("airfoil",),
     "io.meshes": ("frame_files",),
     "report": ("notebook", "page"),
-    "view": ("curves", "frames", "meshes", "paths", "scene", "sections"),
+    "view": ("curves", "frames", "meshes", "model", "paths", "scene", "sections"),
 }
 
 

@@ -260,3 +260,85 @@ def _part_of_load(load, length, name, begins, ends):
     if "temperature" in load:
         values["temperature"] = {key: between(own) for key, own in load["temperature"].items()}
     return load | values | {"member": name, "span": part - begins}
+
+
+def storeyed_frame(seed, *, one_way=True):
+    """One bay of one or two storeys, with all the keys of an engineer's model."""
+    dice = _Dice(seed)
+    random, storeys, nodes = dice.random, dice.one_of(1, 2), {}
+    corners = np.array([[0, 0], [5, 0], [5, 4], [0, 4]]) + random.uniform(-0.5, 0.5, (4, 2))
+    for level in range(storeys + 1):
+        nodes |= {f"{c}{level}": [*corners[n], 3.0 * level] for n, c in enumerate("ABCD")}
+    up = np.array([1.0, 0.3, 0])
+
+    def member(name, through, shape, **keys):
+        return {"name": name, "nodes": through, "section": [Shape(shape)]} | keys
+
+    members = [member(c, [f"{c}{n}" for n in range(storeys + 1)], "box", up=up) for c in "ABCD"]
+    tables = {
+        "options": {"theory": dice.one_of(*THEORIES), "rtol": 1e-4},
+        "nodes": nodes,
+        "members": members,
+        "ties": [],
+        "supports": [{"node": ["A0", "B0", "C0", "D0"], "hold": "pinned"}],
+        "loads": [{"case": "dead", "gravity": [0, 0, -9.81]}],
+        "masses": [{"from_loads": {"dead": 1.0, "live": 0.3}, "gravity": [0, 0, -9.81]}],
+        "combinations": {"one": {"dead": 1.35, "live": 1.5}, "two": {"dead": 1, "wind": -1.5}},
+    }
+    tables["combinations"] |= {"three": {"one": 1, "wind": 1}, "four": {"dead": 1, "live": -0.2}}
+    for level in range(1, storeys + 1):
+        a, b, c, d, p, q = (f"{letter}{level}" for letter in "ABCDPQ")
+        share = random.uniform(0.3, 0.7)
+        nodes[p] = np.average([nodes[a], nodes[b]], 0, [share, 1 - share])
+        nodes[q] = np.mean([nodes[c], nodes[d]], axis=0)
+        for through in ([a, p, b], [b, c], [c, q, d], [d, a], [p, q]):
+            members.append(member("".join(through), through, dice.one_of("I", "box")))
+        if dice.chance(0.6):
+            tables["ties"].append({"nodes": [p, a, b, c, d], "rigid": "xy"})
+        area = {"area": [a, b, c, d], "spans": [1, random.uniform(-0.2, 0.2), 0]}
+        tables["loads"] += [
+            area | {"case": "dead", "pressure": [0, 0, -1e3], "at": "top"},
+            {"case": "live", "member": p + q, "line_force": [0, 0, -2e3], "pattern": True},
+            {
+                "case": "live",
+                "member": b + c,
+                "position": 1.0,
+                "force": [0, 0, -3e3],
+                "pattern": True,
+            },
+            {"case": "wind", "node": d, "force": 3e3 * random.normal(size=3)},
+        ]
+        for start, end in [(f"A{level - 1}", b), (f"B{level - 1}", a)] * one_way:
+            members.append(member(start + end, [start, end], "angle", truss="tension"))
+    on_beam = {"member": "D1A1", "at": [0.03, 0.1]}
+    nodes["E"] = np.add(nodes["C1"], [0.5, 0.4, 0.3])
+    tables["ties"].append({"nodes": ["C1", "E"], "rigid": True})
+    tables["masses"] += [{"node": "E", "mass": 50}, on_beam | {"line_mass": 20, "span": [1, 2]}]
+    tables["masses"].append({"member": "B1C1", "position": [1.5, 2.5], "mass": 30})
+    tables["loads"].append(
+        on_beam | {"case": "wind", "position": 2, "force": [0, 900, 0], "warps": True}
+    )
+    prop = {"one_way": {"uz": "+"}} if one_way else {"hold": "uz"}
+    tables["supports"].append({"member": "B1C1", "position": 2.0} | prop)
+    if one_way and dice.chance(0.5):
+        tables["supports"].append({"member": "P1Q1", "at": "top", "shear_panel": 1e5})
+    if dice.chance(0.3):
+        next(own for own in members if own["name"] == "D1A1")["haunches"] = {
+            "end": {"length": 1, "depth": 0.1}
+        }
+    return tables
+
+
+def turned_and_reordered(tables, turn):
+    """Turned about Z and moved, with its members and its ties listed backwards."""
+    tables = deepcopy(tables)
+    tables["nodes"] = {
+        name: turn @ at + [7, -3, 2] for name, at in reversed(tables["nodes"].items())
+    }
+    tables["members"].reverse()
+    for tie in tables["ties"]:
+        tie["nodes"].reverse()
+    for entry in tables["members"] + tables["loads"]:
+        for key in entry.keys() & {"up", "force", "line_force", "pressure", "spans"}:
+            entry[key] = turn @ entry[key]
+    return tables

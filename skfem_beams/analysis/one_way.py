@@ -161,7 +161,7 @@ class _Items:
             forces[is_out] @ sound / values[values >= _FREE]
         )
         least = gaps[is_out] - free @ (gaps[is_out] @ free)
-        gaps[is_out] = least if least.min(initial=0) > 0 else gaps[is_out]
+        gaps[is_out] = least if (least > 0).all() else gaps[is_out]
         is_kept = np.zeros(self.count, bool)
         is_kept[is_out] = _first_to_close(gaps[is_out], free)
         is_spring = ~self._is_hold & (np.arange(self.count) >= len(self._bars))

@@ -25,7 +25,7 @@ _ROUNDING = 0.025  # lets 10 stand for g
 
 
 def with_history_files(tables: dict[str, Any], folder: Path, sources: Sources) -> dict[str, Any]:
-    """Within any key `history` or `spectrum`, a name or {file, column} becomes the rows of that file."""
+    """In any key `history` or `spectrum`, a name or {file, column} becomes that file's rows."""
 
     def read(given: str | dict[str, Any]) -> tuple[Path, HistoryFile, Units | None]:
         keys = {"file": given} if isinstance(given, str) else given
@@ -64,7 +64,7 @@ def with_history_files(tables: dict[str, Any], folder: Path, sources: Sources) -
 
 
 def _spectrum(path: Path, table: HistoryFile, units: Units | None) -> list[list[float]]:
-    """Its rows, with the accelerations in the model's unit. Unlike a history's, they are no factors."""
+    """Its rows, with the accelerations in the model's unit, since they are no factors."""
     scale = 1.0
     if table.unit:
         with located(path):

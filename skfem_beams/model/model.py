@@ -335,7 +335,21 @@ class Model:
         -------
         matplotlib.figure.Figure
         """
-        return _lazy.frames.plot_model(self, case, **options)
+        return _lazy.model.plot_model(self, case, **options)
+
+    def plot_structure(self, **options: Any) -> "Figure":
+        """Draw the members with their names, their local axes and their supports.
+
+        Parameters
+        ----------
+        **options
+            As for `plot`.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+        """
+        return _lazy.model.plot_structure(self, **options)
 
     def __getstate__(self) -> dict[str, Any]:
         """Factorisations cannot be copied, and are made again when they are needed."""

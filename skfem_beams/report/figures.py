@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from ..analysis import EnvelopeResult, Results, StaticResult
+from ..analysis import EnvelopeResult, Results, SpectrumResult, StaticResult
 from ..analysis.results.quantities import FORCES
 from ..errors import BeamError
 from ..io.folders import OutputFolder
@@ -98,6 +98,10 @@ def _pictures(results: Results) -> Iterator[tuple[str, object, Callable[[], Figu
             cases = [result] if isinstance(result, StaticResult) else result.results.values()
             for force in dict.fromkeys(force for case in cases for force in _acting(case)):
                 yield f"{number}-{result.type}-{force}", result, partial(result.plot, force)
+        if isinstance(result, SpectrumResult):
+            for force in ("N", "My", "Mz"):
+                if any(member[force].any() for member in result.members.values()):
+                    yield f"{number}-{result.type}-{force}", result, partial(result.plot, force)
     for name, shape in shapes_of(results):
         result = results.analyses[int(name.partition("-")[0]) - 1]
         yield name, result, partial(shape.plot, "solid" if has_solid(shape) else "shape")

@@ -49,6 +49,7 @@ def _of_type(kind: ValueType, definitions: Schema) -> Schema:
         case ListOf(item, length, single, planar):
             items = _of_type(item, definitions)
             listed: Schema = {"type": "array", "items": items}
+            listed |= {"minItems": kind.least} if kind.least else {}
             if length is not None:
                 listed |= {"minItems": 2 if planar else length, "maxItems": length}
             return {"anyOf": [items, listed]} if single else listed

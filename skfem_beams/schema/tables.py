@@ -55,6 +55,7 @@ from .value_types import (
     Depending,
     Either,
     Later,
+    Listed,
     Name,
     Number,
     Text,
@@ -133,7 +134,7 @@ class Member(Table):
     """The default is "start-end", from its nodes."""
     group: str | None = None
     """A name that stands for all members that have it."""
-    nodes: tuple[NodeName, ...]
+    nodes: Annotated[tuple[NodeName, ...], Listed(least=2)]
     """Its start and its end; and between them, in order, any nodes at which it is also joined."""
     section: OneOrMore[Annotated[Any, Name("section")]]
     """One, or several for a taper."""
@@ -243,7 +244,7 @@ class Joint(Table):
 class Tie(Table):
     """Nodes that move together."""
 
-    nodes: tuple[NodeName, ...]
+    nodes: Annotated[tuple[NodeName, ...], Listed(least=2)]
     """Two or more. A node needs no member, as at the centre of a floor's mass."""
     equal: AnyNumberOf[Dof] = ()
     """The global DOFs that are the same at all of them."""

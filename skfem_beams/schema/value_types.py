@@ -88,12 +88,15 @@ class ListOf(ValueType):
         Whether one item may stand for the list.
     planar
         Whether it is a vector of which a plane model needs only two components.
+    least
+        How many there must be at least.
     """
 
     item: ValueType
     length: int | None = None
     single: bool = False
     planar: bool = False
+    least: int = 0
 
 
 @dataclass(frozen=True)
@@ -180,10 +183,11 @@ class Keys(ValueType):
 
 @dataclass(frozen=True)
 class Listed:
-    """In an `Annotated` tuple, sets `ListOf.single` or `ListOf.planar`."""
+    """In an `Annotated` tuple, sets those fields of its `ListOf`."""
 
     single: bool = False
     planar: bool = False
+    least: int = 0
 
 
 def written_as(annotation: object) -> Later:
@@ -267,7 +271,7 @@ def _of_annotated(base: object, notes: tuple[object, ...]) -> ValueType:
     kind = stated[-1] if stated else value_type(base)
     for note in notes:
         if isinstance(note, Listed) and isinstance(kind, ListOf):
-            kind = replace(kind, single=note.single, planar=note.planar)
+            kind = replace(kind, single=note.single, planar=note.planar, least=note.least)
         elif isinstance(note, FieldInfo) and isinstance(kind, Number):
             for bound in note.metadata:
                 names = [name for name in ("ge", "gt", "le", "lt") if hasattr(bound, name)]

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from matplotlib.collections import Collection
     from matplotlib.figure import Figure
 
-INK, FAINT, BLUE, RED, GREEN = "#20252b", "#b4bac2", "#2166ac", "#c8372d", "#2e7d4f"
+INK, FAINT, BLUE, RED = "#20252b", "#b4bac2", "#2166ac", "#c8372d"
+GREEN, PURPLE = "#2e7d4f", "#7a4fa3"
 # Views, as (azimuth, elevation); those face-on by the axis that is normal to the plane.
 _OBLIQUE = (-33.0, 22.0)
 _FACE_ON = {1: (-90.0, 0.0), 2: (-90.0, 90.0), 0: (0.0, 0.0)}
@@ -78,6 +79,9 @@ class Canvas:
         wide, high = np.ptp(points.reshape(-1, 3) @ self.plane, axis=0) + 0.1 * self.size
         inches_high = float(np.clip(0.8 + 6.5 * high / wide, 3, 7.5))
         self.ax = new_axes(ax, title, (8, inches_high))
+        self._points_per_length = 0.8 * 72 * min(8 / wide, inches_high / high)
+        self._labelled = np.zeros((0, 4))
+        """(label, 4) the middle of each and its half sizes, in typographic points."""
         self.ax.set_axis_off()
         self.ax.margins(0.09)
         self._collections = needed("matplotlib.collections", "drawing")
@@ -99,7 +103,17 @@ class Canvas:
 
     def marks(self, points: Array, **style: Any) -> None:
         """Put a marker at each of the (..., 3) `points`."""
-        self.ax.plot(*(points.reshape(-1, 3) @ self.plane).T, linestyle="", **style)
+        if points.size:
+            self.ax.plot(
+                *(points.reshape(-1, 3) @ self.plane).T, linestyle="", clip_on=False, **style
+            )
+
+    def legend(self) -> None:
+        """Explain below the picture all that was drawn with a `label`, each label once."""
+        handles, labels = self.ax.get_legend_handles_labels()
+        if first := dict(zip(labels[::-1], handles[::-1], strict=True)):
+            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "labelspacing": 1.5}
+            self.ax.legend(first.values(), first, ncols=3, frameon=False, fontsize=9, **place)
 
     def label(
         self, point: Array, text: str, shift: tuple[float, float] = (5, 5), **style: Any
@@ -110,6 +124,19 @@ class Canvas:
         self.ax.annotate(
             text, tuple(point @ self.plane), shift, textcoords="offset points", **style
         )
+
+    def label_apart(self, point: Array, text: str, tries: int = 3, **style: Any) -> None:
+        """The same, on white. It moves up a line to clear earlier ones, or is left out."""
+        place = point @ self.plane * self._points_per_length
+        half = 0.3 * style.get("fontsize", 11) * len(text)
+        for line in range(tries):
+            box = np.array([place[0] + half, place[1] + 13 * line, half + 2, 6.4])
+            gaps = np.abs(self._labelled[:, :2] - box[:2]) - self._labelled[:, 2:] - box[2:]
+            if (gaps > 0).any(axis=1).all():
+                self._labelled = np.vstack([self._labelled, box])
+                white = {"fc": "w", "ec": "none", "alpha": 0.85, "pad": 1}
+                self.label(point, text, (4, 5 + 13 * line), bbox=white, zorder=5, **style)
+                return
 
     def arrows(self, tips: Array, vectors: Array, colour: str, width: float = 0.003) -> None:
         """Draw (arrow, 3) `vectors` that end at their `tips`."""

@@ -1,4 +1,7 @@
-"""Pictures of a frame: the model, its deformed shapes, and its force diagrams."""
+"""Pictures of a frame's results: its deformed shapes, and its force diagrams.
+
+The `options` of each are the `ax` and the `view` of a `Canvas`.
+"""
 
 from __future__ import annotations
 
@@ -12,61 +15,21 @@ from ..analysis import ContributionsResult, EnvelopeResult, Mode, StaticResult
 from ..analysis.results.base import Record
 from ..analysis.results.deformation import Deformation
 from ..arguments import finite
-from ..assembly.loads import Loading
 from ..errors import InputError
-from ..fields import MEMBER_FORCES, RIGID
+from ..fields import MEMBER_FORCES
 from ..io.swept import scale_of, sweeps_of
 from ..model import Model
-from ..schema.types import Case
+from ..schema.readable import Readable, rounded
 from ..sections.stresses import von_mises
-from ..structure.frame import Frame
 from ..words import unknown
-from .canvas import BLUE, FAINT, GREEN, INK, RED, Canvas
+from .canvas import BLUE, FAINT, INK, RED, Canvas
 from .solids import paint
+from .symbols import MANY, draw_members, draw_supports, outlines
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_CARET_UP = 6  # matplotlib's marker of a triangle with its tip at the point
 _MAX_LABELS = 30
-_MANY = 200  # members or elements, from which lines are thinner and arrows fewer
-
-
-def plot_model(model: Model, case: Case, **options: Any) -> Figure:
-    """The members, supports and node names, with the loads of a `case`.
-
-    Here and in the other pictures, `options` are the `ax` and the `view` of a `Canvas`.
-    """
-    system, frame = next(model.systems()), model.frame
-    loading = Loading(system, model.cases.factors(case))
-    mesh = system.mesh
-    axes, mesh_nodes = frame.lines.at(mesh.node_member, mesh.node_xi)
-    joint_nodes = model.cases.joint_nodes.joint
-    nodes = np.vstack([frame.points[joint_nodes], mesh_nodes])
-    to_global = np.concatenate([np.tile(np.eye(3), (len(joint_nodes), 1, 1)), axes])
-    forces = np.matvec(to_global, loading.point[:, :3])
-    moments = np.matvec(to_global, loading.point[:, 3:RIGID])
-
-    tips, lines = _line_loads(loading)
-    # Their tips, their vectors in sizes of the frame, their colour and their width.
-    arrows = [
-        (nodes, 0.14 * _relative(forces), RED, 0.004),
-        (tips, 0.06 * _relative(lines), RED, 0.002),
-    ]
-    tails = [at - frame.size * vectors for at, vectors, *_ in arrows]
-    shown = np.vstack([_outlines(frame).reshape(-1, 3), *tails])
-    canvas = Canvas(shown, "model, all loads" if case is None else f"model, case {case}", **options)
-    _draw_members(canvas, frame, INK, 1.6)
-    for at, vectors, colour, width in arrows:
-        if (acting := np.linalg.norm(vectors, axis=1) > 1e-4).any():
-            canvas.arrows(at[acting], frame.size * vectors[acting], colour, width)
-    turned = np.linalg.norm(_relative(moments), axis=1) > 1e-6
-    canvas.marks(nodes[turned], marker=r"$\circlearrowleft$", color=RED, ms=16, mew=0.1)
-    _draw_supports(canvas, model)
-    if len(frame.points) <= _MAX_LABELS:
-        for name, point in zip(frame.joint_names, frame.points, strict=True):
-            canvas.label(point, name, (9, -16))  # loads mostly come from above
-    return canvas.figure
 
 
 def plot_deformation(
@@ -86,14 +49,14 @@ def plot_deformation(
     deformed = _of_case(f"deformed × {scale:g}", shape)
     title = f"{shape.title}: {shape.kind}" if isinstance(shape, Mode) else deformed
     moved = [sweep.points + scale * sweep.displacement for sweep in sweeps]
-    shown = np.vstack([points.reshape(-1, 3) for points in (*moved, _outlines(frame))])
+    shown = np.vstack([points.reshape(-1, 3) for points in (*moved, outlines(frame))])
     canvas = Canvas(shown, title, **options)
-    _draw_members(canvas, frame, FAINT, 0.8)
+    draw_members(canvas, frame, FAINT, 0.8)
 
     solids = [sweep for sweep in sweeps if sweep.triangles is not None]
     for sweep, points in zip(sweeps, moved, strict=True):
         if sweep.triangles is None:
-            width = 1.8 if len(frame.names) < _MANY else 0.6
+            width = 1.8 if len(frame.names) < MANY else 0.6
             canvas.lines(points[:, :, 0], color=BLUE, linewidths=width)
     stresses = [von_mises(sweep.stress) for sweep in solids if sweep.stress is not None]
     if solids and len(stresses) == len(solids):
@@ -120,10 +83,10 @@ def plot_contributions(result: ContributionsResult, show: str, **options: Any) -
             for actions in result.members.values()
         ]
     )
-    paths = _outlines(frame)
+    paths = outlines(frame)
     canvas = Canvas(paths, f"parts of {result.label} = {result.total:.4g}", **options)
     largest = np.abs(parts).max() or 1.0
-    widths = (1.5 + 7 * np.abs(parts) / largest) / (1 + 2 * (len(parts) > _MANY))
+    widths = (1.5 + 7 * np.abs(parts) / largest) / (1 + 2 * (len(parts) > MANY))
     canvas.lines(paths, color=INK, linewidths=widths + 0.7)  # a small part is nearly white
     lines = canvas.lines(
         paths, array=parts, cmap="coolwarm", clim=(-largest, largest), linewidths=widths
@@ -133,7 +96,7 @@ def plot_contributions(result: ContributionsResult, show: str, **options: Any) -
         if abs(fraction := parts[member] / result.total) >= 0.01:
             middle = frame.lines.at(member, np.array(0.5))[1]
             canvas.label(middle, f"{frame.names[member]}: {fraction:.0%}", (8, 8))
-    _draw_supports(canvas, result.model)
+    draw_supports(canvas, result.model)
     return canvas.figure
 
 
@@ -160,7 +123,8 @@ def plot_diagrams(
         offsets.append(height * record[name][:, None] * (axes @ side))
 
     tops = [base + offset for base, offset in zip(bases, offsets, strict=True)]
-    canvas = Canvas(np.vstack(bases + tops), title, **options)
+    readable = Readable(model.units)
+    canvas = Canvas(np.vstack(bases + tops), readable.heading(title, name), **options)
     for sign, colour in ((1, BLUE), (-1, RED)):
         areas = [
             np.vstack([base + offset * (sign * value > 0)[:, None], base[::-1]])
@@ -168,8 +132,9 @@ def plot_diagrams(
         ]
         canvas.polygons(areas, facecolors=colour, alpha=0.3, linewidths=0)
     canvas.lines(tops, color=INK, linewidths=0.6)
-    _draw_members(canvas, frame, INK, 1.4)
-    _label_extremes(canvas, values, tops, largest)
+    draw_members(canvas, frame, INK, 1.4)
+    factor = readable.factor(name)
+    _label_extremes(canvas, [factor * own for own in values], tops, factor * largest)
     return canvas.figure
 
 
@@ -183,78 +148,11 @@ def _label_extremes(canvas: Canvas, values: list[Array], tops: list[Array], larg
         varies = np.ptp(curve) > 1e-4 * largest
         stations = {curve.argmin(), curve.argmax()} if varies else {len(curve) // 2}
         extremes += [(curve[station], top[station]) for station in stations]
-    labelled = np.full((1, 2), np.inf)
     for value, point in sorted(extremes, key=lambda extreme: -abs(extreme[0]))[:_MAX_LABELS]:
-        gaps = np.abs(labelled - point @ canvas.plane) / canvas.size
-        apart = (gaps > [0.12, 0.04]).any(axis=1).all()
-        if apart and abs(value) > 0.02 * largest:
-            canvas.label(
-                point,
-                f"{float(f'{value:.4g}'):.7g}".replace("-", "−"),
-                (3, 3),
-                bbox={"fc": "w", "ec": "none", "alpha": 0.8, "pad": 1},
-            )
-            labelled = np.vstack([labelled, point @ canvas.plane])
-
-
-def _line_loads(loading: Loading) -> tuple[Array, Array]:
-    """(arrow, 3) points, and the load at each. They are evenly spaced, whatever the mesh."""
-    frame, mesh = loading.system.frame, loading.system.mesh
-    count = 120 if len(mesh.member) < _MANY else 3
-    edges = np.arange(count + 1) / count
-    within = (np.arange(count) + 0.5) / count
-    arrows = np.maximum(np.round(20 * frame.lines.length / frame.size), 3)
-    tips, vectors = [np.zeros((0, 3))], [np.zeros((0, 3))]
-    for group in loading.system.groups:
-        members = mesh.member[group.elements, None]
-        kept = np.diff(np.round(arrows[members] * mesh.xi(group.elements, edges))) > 0
-        kept[~kept.any(axis=1), count // 2] = True  # a short load must show too
-        axes, points = frame.lines.at(members, mesh.xi(group.elements, within))
-        load = group.segments.rule.interpolation(within) @ loading.line[group.points, :3]
-        tips.append(points[kept])
-        vectors.append(np.matvec(axes, load)[kept])
-    return np.concatenate(tips), np.concatenate(vectors)
+        if abs(value) > 0.02 * largest:
+            canvas.label_apart(point, rounded(value).replace("-", "−"), tries=1)
 
 
 def _of_case(title: str, shape: Deformation) -> str:
     case = getattr(shape, "case", None)
     return f"{title}, case {case}" if isinstance(case, str) else title
-
-
-def _outlines(frame: Frame) -> Array:
-    """(member, point, 3) from joint to joint, through any rigid offsets."""
-    xi = np.linspace(0, 1, 33 if frame.lines.curvature.any() else 2)
-    axis = frame.lines.at(np.arange(len(frame.names))[:, None], xi)[1]
-    joints = frame.points[frame.ends]
-    return np.concatenate([joints[:, :1], axis, joints[:, 1:]], axis=1)
-
-
-def _draw_members(canvas: Canvas, frame: Frame, colour: str, width: float) -> None:
-    width = width if len(frame.names) < _MANY else 0.4
-    canvas.lines(_outlines(frame), color=colour, linewidths=width, zorder=1)
-
-
-def _draw_supports(canvas: Canvas, model: Model) -> None:
-    """Squares for clamps, triangles for other supports, dashes for restraints, rings at hinges."""
-    frame, supports = model.frame, model.cases.supports
-    constrained_joints = model.cases.joint_nodes.joint[supports.constraints.node]
-    held = np.bincount(constrained_joints, minlength=len(frame.points))
-    clamped = held >= RIGID
-    canvas.marks(frame.points[clamped], marker="s", color=GREEN, ms=9)
-    canvas.marks(frame.points[(held > 0) & ~clamped], marker=_CARET_UP, color=GREEN, ms=12)
-    of_plane = 3 if frame.plane else 0  # those that keep a plane frame in its plane are not drawn
-    has_more = np.array([len(line_supports) > of_plane for line_supports in supports.line_supports])
-    supported = has_more[supports.line_supports_of]
-    canvas.lines(
-        _outlines(frame)[supported], color=GREEN, linewidths=6, linestyles=[(0, (0.3, 1))], zorder=0
-    )
-    member, end = np.nonzero(frame.released[..., :RIGID].any(axis=-1) | frame.truss[:, None])
-    inset = np.minimum(0.015 * frame.size / frame.lines.length[member], 0.2)
-    canvas.marks(
-        frame.lines.at(member, np.abs(end - inset))[1], marker="o", mfc="w", color=INK, ms=4
-    )
-
-
-def _relative(vectors: Array) -> Array:
-    """(vector, 3) scaled so that the longest has length 1."""
-    return vectors / (np.linalg.norm(vectors, axis=1).max(initial=0) or 1)

@@ -34,6 +34,7 @@ KEYS = {
     "influence": TURN,
     "nonlinear": {"steps": 2},
     "signature": {"half_wavelengths": [1, 2]},
+    "spectrum": {"spectrum": [[0, 2], [1, 1]], "direction": "z", "modes": 4},
     "transient": {"duration": 0.01, "dt": 0.001, "record": [TURN]},
 }
 
@@ -79,7 +80,7 @@ def test_what_the_tables_hold():
     members = result_of("static").to_pandas("members")
     assert list(members)[:3] == ["member", "x", "N"]
     close(members.My, result_of("static").members["m"].My, 0)
-    assert list(result_of("modal").to_pandas())[:3] == ["mode", "frequency", "kind"]
+    assert list(result_of("modal").to_pandas())[:3] == ["mode", "frequency", "period"]
     assert result_of("harmonic").to_pandas().shape == (6, 4)
     assert list(result_of("envelope").to_pandas("reactions"))[:2] == ["extreme", "node"]
     assert list(result_of("nonlinear").to_pandas("path.reactions"))[:2] == ["node", "factor"]

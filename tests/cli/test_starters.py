@@ -36,9 +36,31 @@ def test_crane_runway(analyses):
 
 
 def test_portal_frame(analyses):
-    snow, _, buckling = analyses("portal-frame")
-    close(snow.reactions["A"].Fz, 4e3 * 101**0.5, 1e-6)
+    snow, envelope, winter, storm = analyses("portal-frame")
+    close(snow.reactions["A"].Fz, 40e3, 1e-6)
+    assert winter.governs
+    assert 1 < winter.factors[0] < storm.factors[0]
+    assert {own.case for own in envelope.utilisation.values()} == {"winter"}
+
+    # Kleinlogel's two-hinged gable frame, with the printed second moments.
+    k, m = 16270 / 33740 * 6 / 101**0.5, 1 + 1 / 6
+    eaves = 4e3 * 20**2 * (3 + 5 * m) / (16 * (2 * (k + 1) + m + m * (1 + 2 * m)))
+    members = [own.stated() | {"haunches": None} for own in snow.model.tables.members]
+    plain = sb.static(snow.model.replaced(members=members), "snow")
+    close([eaves, plain.at("left column", 6).My], 116e3, 1e-2)
+    assert 1.03 * eaves < snow.at("left column", 6).My < 1.15 * eaves
+
+
+def test_sheeted_purlin(analyses):
+    suction, buckling, _ = analyses("sheeted-purlin")
+    close([suction.reactions["B"].Fz, suction.at("purlin", 6).My], [-9e3, -5.4e3], 3e-3)
     assert buckling.factors[0] > 1
+
+
+def test_braced_building(analyses):
+    _, quake = analyses("braced-building")
+    close(sb.check(quake.model).mass, 69.7e3 + 9.5e3, 2e-3)
+    close(quake.base_shear, 143e3, 3e-2)
 
 
 def test_laminated_tube(analyses):
@@ -60,7 +82,15 @@ def test_purlin(tmp_path):
 def test_the_list_has_the_starters_tested_here(capsys):
     assert main(["example"]) == 0
     names = [line.split()[0] for line in capsys.readouterr().out.splitlines()]
-    assert names == ["beam", "crane-runway", "laminated-tube", "portal-frame", "purlin"]
+    assert names == [
+        "beam",
+        "braced-building",
+        "crane-runway",
+        "laminated-tube",
+        "portal-frame",
+        "purlin",
+        "sheeted-purlin",
+    ]
 
 
 def test_a_file_is_never_overwritten(tmp_path, monkeypatch, capsys):

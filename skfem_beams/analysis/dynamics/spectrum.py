@@ -21,6 +21,7 @@ from ...numerics import frozen
 from ...schema.analyses import Direction, Fraction, Spectrum
 from ...schema.types import Case, FromOne
 from ...solvers.eigen import lowest_of_mass
+from ...words import unknown
 from .. import assumptions
 from ..eigenvalues.modal import check_mass
 from ..equilibrium import Equilibrium
@@ -177,8 +178,8 @@ def spectrum(
     model
         The structure, with its masses.
     spectrum
-        Rows of a period and its acceleration, which are joined by straight lines. In a model file it
-        may be a CSV file.
+        Rows of a period and its acceleration, which are joined by straight lines. In a model file
+        it may be a CSV file.
     direction
         "x", "y" or "z", or a vector whose length does not count.
     modes
@@ -277,8 +278,8 @@ def _rows(given: Any) -> Array:
     rows = finite_array("spectrum", given, (None, 2))
     if len(rows) < 2 or rows.min() < 0 or np.diff(rows[:, 0]).min() <= 0:
         raise InputError(
-            "a spectrum is two rows [period, acceleration] or more, with rising periods and nothing "
-            "below zero"
+            "a spectrum is two rows [period, acceleration] or more, with rising periods and "
+            "nothing below zero"
         )
     return rows
 
@@ -286,7 +287,9 @@ def _rows(given: Any) -> Array:
 def _unit(direction: Any) -> Array:
     """(3,)."""
     if isinstance(direction, str):
-        return np.eye(3)["xyz".index(direction.strip().lower())]
+        if (axis := direction.strip().lower()) not in (axes := ["x", "y", "z"]):
+            raise unknown("axis", direction, axes)
+        return np.eye(3)[axes.index(axis)]
     if not (vector := finite_array("direction", direction, (3,))).any():
         raise InputError("direction must not be zero")
     return vector / np.linalg.norm(vector)
@@ -334,8 +337,8 @@ def _doubts(found: _Solution, rows: Array, share: float, combine: str) -> list[D
     doubts = []
     if share < _ENOUGH:
         remark = (
-            f"its {len(found.periods)} modes have only {share:.0%} of the mass in this direction, so "
-            "the forces may be too low; raise modes"
+            f"its {len(found.periods)} modes have only {share:.0%} of the mass in this direction, "
+            "so the forces may be too low; raise modes"
         )
         doubts.append(Doubt.of("modes-left-out", "spectrum", remark))
     periods = found.periods[found.effective_masses > 1e-2 * found.effective_masses.sum()]
@@ -347,8 +350,6 @@ def _doubts(found: _Solution, rows: Array, share: float, combine: str) -> list[D
         doubts.append(Doubt.of("spectrum-range", "spectrum", remark))
     ratios = periods[1:] / periods[:-1]
     if combine == "srss" and ((ratios > _CLOSE) & (ratios < 1 - _REPEATED)).any():
-        remark = (
-            'two modes are within 10 % of each other, and do not act apart; use combine = "cqc"'
-        )
+        remark = 'two periods are within 10 %, so their modes act together; use combine = "cqc"'
         doubts.append(Doubt.of("close-modes", "spectrum", remark))
     return doubts

@@ -85,7 +85,7 @@ class Diagrams:
         return np.concatenate(found)
 
     def scales(self, sizes: Array) -> Array:
-        """(quantity,) the largest of the forces, or of the motions, in the unit of each quantity."""
+        """(quantity,) the largest of the forces, or of the motions, in the unit of each."""
         pairs = zip(np.split(sizes, [len(self._units[0])]), self._units, strict=True)
         return np.concatenate([np.max(size * unit) / unit for size, unit in pairs])
 
