@@ -42,6 +42,7 @@ CODES = (
     "bar-buckles",
     "undivided-bars",
     "both-ways",
+    "slack-bracing",
     # Beam theory
     "local-buckling",
     "shear-buckling",

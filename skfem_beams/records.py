@@ -1,6 +1,7 @@
 """Read-only values by name, of which results are made."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -113,6 +114,37 @@ class ByName(Mapping[str, T]):
 
     def __repr__(self) -> str:
         return repr(dict(self)) if len(self) < 20 else f"<{len(self)} results by {self.kind}>"
+
+
+class Listing(ByName[Record]):
+    """Records of arrays that are pieces of one long table, which is worked out once for all.
+
+    `table` gives its columns, and the number that each row belongs to, rising.
+    """
+
+    def __init__(
+        self, kind: str, numbers: Mapping[str, int], table: Callable[[], tuple[Record, Array]]
+    ) -> None:
+        super().__init__(kind, numbers, self._record)
+        self._table = table
+
+    @cached_property
+    def columns(self) -> tuple[list[str], Array, list[int]]:
+        """Their names, their values (column, row), and the first row of each number and the end."""
+        record, owner = self._table()
+        starts = np.searchsorted(owner, np.arange(len(self) + 1)).tolist()
+        return list(record), frozen(np.array(list(record.values()))), starts
+
+    def plain_items(self) -> Iterator[tuple[str, dict[str, list[float]]]]:
+        """Each name with its record as lists, which is far faster than through the records."""
+        for name, number in self._numbers.items():
+            names, values, starts = self.columns
+            lists = values[:, starts[number] : starts[number + 1]].tolist()
+            yield name, dict(zip(names, lists, strict=True))
+
+    def _record(self, number: int) -> Record:
+        names, values, starts = self.columns
+        return Record(names, values[:, starts[number] : starts[number + 1]])
 
 
 def _numbers(values: Mapping[str, Any], dtype: DTypeLike | None) -> Array:

@@ -5,46 +5,14 @@ Times include building the model. OpenSeesPy should find OpenBLAS as the system'
 
 import itertools
 
-import numpy as np
+from buildings import LOAD, RHO, SECTION, E, G, building, solved_by_opensees, tables
 from timing import apart, best_of
-
-E, G, RHO = 210e9, 81e9, 7850.0
-SECTION = {"A": 1.5e-2, "Iy": 2.5e-4, "Iz": 8.6e-5, "J": 1.9e-6}
-WARPING = {"Cw": 1.7e-6, "Ay": 9.5e-3, "Az": 3.3e-3, "Kw": 1.9e-4}
-LOAD, DIVISIONS = [1e3, 5e2, -2e4], 4
-
-
-def building(bays, storeys):
-    """Nodes by name, members as pairs of names, and the names of the nodes on the ground."""
-    grid = list(itertools.product(range(bays + 1), range(bays + 1), range(storeys + 1)))
-    nodes = {f"{i},{j},{k}": [6.0 * i, 5.0 * j, 3.5 * k] for i, j, k in grid}
-    steps = [(0, 0, 1), (1, 0, 0), (0, 1, 0)]
-    pairs = [
-        (f"{i},{j},{k}", f"{i + a},{j + b},{k + c}")
-        for i, j, k in grid
-        for a, b, c in steps
-        if k or c
-    ]
-    return (
-        nodes,
-        [pair for pair in pairs if pair[1] in nodes],
-        [n for n in nodes if n.endswith(",0")],
-    )
 
 
 def model(bays, storeys, theory):
     import skfem_beams as sb
 
-    nodes, pairs, ground = building(bays, storeys)
-    return sb.Model(
-        options={"theory": theory},
-        materials={"steel": {"E": E, "G": G, "rho": RHO}},
-        sections={"s": SECTION | WARPING | {"material": "steel"}},
-        nodes=nodes,
-        members=[{"nodes": pair, "section": "s", "divisions": DIVISIONS} for pair in pairs],
-        supports=[{"node": ground, "hold": "clamped"}],
-        loads=[{"node": sorted(nodes.keys() - ground), "force": LOAD}],
-    )
+    return sb.Model(**tables(bays, storeys, theory))
 
 
 def ours(analysis, theory, bays=9, storeys=18):
@@ -67,50 +35,9 @@ def ours(analysis, theory, bays=9, storeys=18):
 
 
 def opensees(analysis, bays=9, storeys=18):
-    import openseespy.opensees as ops
-
-    def solve():
-        nodes, pairs, ground = building(bays, storeys)
-        tags = dict(zip(nodes, itertools.count(1)))
-        inner = itertools.count(len(nodes) + 1)
-        element = itertools.count(1)
-        ops.wipe()
-        ops.model("basic", "-ndm", 3, "-ndf", 6)
-        ops.geomTransf("Linear", 1, 0.0, 0.0, 1.0)
-        ops.geomTransf("Linear", 2, 1.0, 0.0, 0.0)
-        for name, point in nodes.items():
-            ops.node(tags[name], *point)
-        for name in ground:
-            ops.fix(tags[name], *[1] * 6)
-        constants = SECTION["A"], E, G, SECTION["J"], SECTION["Iy"], SECTION["Iz"]
-        for start, end in pairs:
-            a, b, chain = nodes[start], nodes[end], [tags[start]]
-            for step in range(1, DIVISIONS):
-                chain.append(next(inner))
-                ops.node(
-                    chain[-1], *(p + (q - p) * step / DIVISIONS for p, q in zip(a, b, strict=True))
-                )
-            for ends in itertools.pairwise([*chain, tags[end]]):
-                mass = "-mass", RHO * SECTION["A"], "-cMass"
-                ops.element(
-                    "elasticBeamColumn", next(element), *ends, *constants, 1 + (a[2] != b[2]), *mass
-                )
-        ops.timeSeries("Constant", 1)
-        ops.pattern("Plain", 1, 1)
-        for name in nodes.keys() - ground:
-            ops.load(tags[name], *LOAD, 0.0, 0.0, 0.0)
-        ops.constraints("Plain")
-        ops.numberer("Plain")
-        ops.system("Mumps", "-matrixType", 1)
-        ops.algorithm("Linear")
-        ops.integrator("LoadControl", 1.0)
-        ops.analysis("Static")
-        if analysis == "modal":
-            return np.sqrt(ops.eigen(10)[-1]) / (2 * np.pi)
-        ops.analyze(1)
-        return ops.nodeDisp(tags[f"{bays},{bays},{storeys}"], 1)
-
-    seconds, value = best_of(1 if analysis in ("modal", "buckling") else 5, solve)
+    seconds, value = best_of(
+        1 if analysis == "modal" else 5, lambda: solved_by_opensees([analysis], bays, storeys)
+    )
     return {"seconds": seconds, "value": value}
 
 

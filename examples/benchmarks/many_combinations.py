@@ -1,7 +1,7 @@
 """Fifty combinations of five cases on a frame of 520 members, beside one of them."""
 
 import numpy as np
-from building_frame import SECTION, WARPING, E, G, building
+from buildings import SECTION, WARPING, E, G, building
 from timing import apart, best_of
 
 CASES = {"dead": [0, 0, -9e3], "live": [0, 0, -6e3], "snow": [0, 0, -2e3]}

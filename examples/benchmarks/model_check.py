@@ -6,7 +6,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from building_frame import LOAD, RHO, SECTION, WARPING, E, G, building
+from buildings import LOAD, RHO, SECTION, WARPING, E, G, building
 from timing import best_of, environment
 
 import skfem_beams as sb

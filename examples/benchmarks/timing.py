@@ -4,6 +4,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from pathlib import Path
 
@@ -42,3 +43,31 @@ def best_of(repeats, work):
         found = work()
         times.append(time.perf_counter() - start)
     return min(times), found
+
+
+def whole(*arguments, repeats=1, threads=1):
+    """The least time of a whole Python process with these arguments, and its peak memory."""
+    variables = environment() | dict.fromkeys(ONE_THREAD, str(threads))
+
+    def run():
+        with tempfile.TemporaryFile() as output:
+            command = [sys.executable, *map(str, arguments)]
+            process = subprocess.Popen(command, env=variables, stdout=output, stderr=output)
+            _, status, usage = os.wait4(process.pid, 0)
+            if status:
+                output.seek(0)
+                raise RuntimeError(output.read()[-2000:].decode())
+        return usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+
+    seconds, megabytes = best_of(repeats, run)
+    return {"seconds": seconds, "megabytes": megabytes}
+
+
+def beside(title, own, peer, name):
+    """Print two measurements, and their ratios."""
+    print(
+        f"{title}: {own['seconds']:.2f} s in {own['megabytes']:.0f} MB; {name}: "
+        f"{peer['seconds']:.2f} s in {peer['megabytes']:.0f} MB; ratios "
+        f"{own['seconds'] / peer['seconds']:.2f} and {own['megabytes'] / peer['megabytes']:.2f}",
+        flush=True,
+    )

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._typing import Array, Sparse
+from .._typing import Array
 from ..assembly.geometric_stiffness import InitialStress
 from ..assembly.groups import ElementGroup
 from ..assembly.loads import Loading
@@ -89,7 +89,7 @@ class Equilibrium:
         self._is_given = state is not None
         if state is None:
             solver, known = released or (self.system.sound_solver(), 0.0)
-            solver = solver if stress is None else self._under_stress(solver, stress.matrix())
+            solver = solver if stress is None else self._under_stress(solver, stress)
             state = solver.solve(self._load, self.system.settled(loading.displacements), known)
             self._transformation, stiffness = solver.transformation, solver.stiffness
         else:  # scaled as a solver would, so that forces and moments compare
@@ -102,13 +102,17 @@ class Equilibrium:
         self._residual = stiffness @ state - self._load
         """(state,) what the connections and the holds put on each row."""
 
-    def _under_stress(self, solver: Solver, geometric: Sparse) -> Solver:
+    def _under_stress(self, solver: Solver, stress: InitialStress) -> Solver:
         """Load the imperfection; give the solver with the geometric stiffness if `amplified`."""
+        if not self._amplified:
+            self._load = self._load - stress.times(self._imperfection)
+            return solver
+        geometric = stress.matrix()
         self._load = self._load - geometric @ self._imperfection
-        if (stiffened := solver.stiffened(geometric) if self._amplified else solver) is None:
+        if (stiffened := solver.stiffened(geometric)) is None:
             raise AnalysisError(
                 "the loads exceed the buckling load, so there is no stable equilibrium; "
-                "a buckling analysis gives the factor"
+                + (self.system.opposed or "a buckling analysis gives the factor")
             )
         return stiffened
 
@@ -192,8 +196,11 @@ class Equilibrium:
         system = self.system
 
         def reported(group: ElementGroup) -> Array:
-            resultants = self._forces.resultants[group.points]
+            resultants = group.within(self._forces.resultants)
             about_axis = system.frame.about_axis[system.mesh.member[group.elements]]
+            if not about_axis.any():
+                return resultants
+            resultants = resultants.copy()
             to_axis = group.energy.centring[group.unique_index[about_axis]].mT
             resultants[about_axis] = np.matvec(to_axis, resultants[about_axis])
             return resultants
@@ -311,9 +318,10 @@ class Equilibrium:
         )
         for group in system.groups:
             resultants, levers, on_ends = self._forces_in(group)
-            forces.resultants[group.points] = resultants
+            group.within(forces.resultants)[:] = resultants
             forces.on_ends[group.elements] = on_ends
-            forces.line_levers[group.points] += levers
+            if levers.any():
+                group.within(forces.line_levers)[:] += levers
         return forces
 
     def _line_reactions_in(self, group: ElementGroup) -> tuple[Array, Array, Array]:
@@ -347,7 +355,7 @@ class Equilibrium:
         """The forces on each element's ends, carried along it by statics."""
         shapes = group.shapes
         residual = self._residual[group.rows]
-        load, levers = self.loading.line[group.points], np.zeros(())
+        load, levers = group.within(self.loading.line).copy(), np.zeros(())
         if group.restraint is not None:
             springs, holds, levers = self._line_reactions_in(group)
             load = load + springs + holds
@@ -355,17 +363,17 @@ class Equilibrium:
         elif group.solid and group.solid.supports:
             springs, levers = group.solid.reactions(self.state)
             load = load + springs
-        on_ends = residual[:, None, : shapes.nodal_size] @ shapes.nodal[group.unique_index]
+        on_ends = group.times(residual[:, : shapes.nodal_size], shapes.nodal)
         on_ends = on_ends.reshape(-1, 2, group.energy.fields.dof_count)
 
         # An initial stress acts as a line moment, and carries some of each resultant.
-        on_rotation, on_strains = np.split(self._second_order[group.points], [3], axis=-1)
+        on_rotation, on_strains = np.split(group.within(self._second_order), [3], axis=-1)
         load[..., 3:6] -= on_rotation
         on_strains = np.pad(
             on_strains, ((0, 0), (0, 0), (0, group.energy.fields.strain_count - RIGID))
         )
         # So may a user's form.
-        on_strains -= self.loading.on_strains[group.points]
+        on_strains -= group.within(self.loading.on_strains)
         if "stiffness" in group.forms:
             of_forms = self._of_forms(group)
             load += of_forms[..., MOTION]
@@ -402,9 +410,10 @@ class Equilibrium:
     def _elastic(self, group: ElementGroup, resultant: int) -> Array:
         """(element, point) one resultant from the strains, by the section's law."""
         law = group.energy.stiffness[:, :, resultant : resultant + 1]
-        free_strain = self.loading.free_strain[group.points]
-        of_free_strain = np.sum(law[group.unique_index, :, 0] * free_strain, axis=-1)
-        return group.values(law @ group.shapes.strain, self.state)[..., 0] - of_free_strain
+        found = group.values(law @ group.shapes.strain, self.state)
+        if (free_strain := group.within(self.loading.free_strain)).any():
+            found -= group.pointwise(law, free_strain)
+        return found[..., 0]
 
     def _motion(self, group: ElementGroup) -> Array:
         """(element, point, dof). A plain element's is completed from the exact resultants.
@@ -416,8 +425,9 @@ class Equilibrium:
         is_complete = group.enrichment >= _EXACT_FROM or not self.system.element.equilibrated
         if is_complete or group.solid or group.is_bedded or not self.is_balanced:
             return motion
-        resultants = self._forces.resultants[group.points]
-        elastic = group.values(shapes.strain, self.state) - self.loading.free_strain[group.points]
+        resultants = group.within(self._forces.resultants)
+        elastic = group.values(shapes.strain, self.state)
+        elastic -= group.within(self.loading.free_strain)
         determinate = ~np.isin(np.arange(fields.strain_count), [TSV, B, TW] * energy.warps)
         width = shapes.nodal_size // 2
 

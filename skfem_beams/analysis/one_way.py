@@ -25,6 +25,8 @@ from .equilibrium import Equilibrium
 _FREE = 1e-10  # an eigenvalue of the scaled F below which a motion strains nothing
 _NOISE = 1e-9  # of the largest force or gap
 _MAX_STEPS = 30
+_OPPOSED = 0.8  # how nearly one bar lengthens as another shortens
+_FELT = 0.1  # what a bar must add to the stiffness of the frame
 
 
 class _State(NamedTuple):
@@ -175,6 +177,7 @@ class _Items:
                 self._systems[key] = system.without(
                     self._bars[bars], self._constraints[constraints]
                 )
+                self._systems[key].opposed = self._opposed(system, np.flatnonzero(bars))
             system = self._systems[key]
         lack_of_fit, lift = np.zeros(len(system.slack)), np.zeros(len(system.held))
         of_bars, lift[self._constraints] = np.split(
@@ -182,6 +185,23 @@ class _Items:
         )
         lack_of_fit[self._bars] = -of_bars
         return Loading(system, factors, gaps=(lack_of_fit, lift))
+
+    def _opposed(self, system: System, slack: Array) -> str:
+        """In words, two of the `slack` bars of which a sway either way tightens one; or nothing."""
+        # The frame's own flexibility between the ends of the bars, over theirs.
+        one = np.eye(len(slack))
+        flexibility = (
+            np.linalg.inv(self.stiffness(system)[np.ix_(slack, slack)] + _FREE * one) - one
+        )
+        sizes = np.sqrt(flexibility.diagonal().clip(_FELT))
+        for pair in np.argwhere(flexibility < -_OPPOSED * np.outer(sizes, sizes))[:1]:
+            first, second = (system.frame.names[bar] for bar in self._bars[slack[pair]])
+            return (
+                f"the bars {first!r} and {second!r} are both slack and so brace nothing, though a "
+                "small sway would tighten one; add a small horizontal load to these loads, or "
+                "tighten the bars with a lack_of_fit"
+            )
+        return ""
 
     def _in_holds(self, constraint_forces: Array) -> Array:
         forces = np.pad(constraint_forces[self._constraints], (len(self._bars), 0))

@@ -75,7 +75,7 @@ def preloaded(system: System, factors: Factors, subject: str) -> Stiffness:
             return Stiffness(stiffened, stiffened, free[:, :0], stress)
         if free.size:
             raise MechanismError(f"{system.mechanism(free[:, 0])}. The preload does not stiffen it")
-    raise AnalysisError(f"{subject} the buckling load; reduce them")
+    raise AnalysisError(f"{subject} the buckling load; {system.opposed or 'reduce them'}")
 
 
 def _does_nothing(geometric: Sparse, motions: Array, solver: Solver) -> bool:

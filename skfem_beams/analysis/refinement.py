@@ -40,6 +40,7 @@ def refine(
     least: float = 0.0,
     unknowns: Callable[[T], int] | None = None,
     state: Factors | Literal["own"] | None = None,
+    needs: Callable[[T], Array] | None = None,
 ) -> tuple[T, Common]:
     """Solve an analysis to the model's `rtol`.
 
@@ -63,6 +64,8 @@ def refine(
     state
         The cases that decide which one-way bars and supports act; "own" if `solve` decides that. By
         default all act both ways, with a doubt.
+    needs
+        As in `Problem`. With it, a large frame is refined only where that matters.
 
     Returns
     -------
@@ -81,7 +84,7 @@ def refine(
         used[:] = [in_state(system, state) if isinstance(state, Mapping) else system]
         return solve(used[0])
 
-    problem = Problem(name, solve_in_state, change, max(model.options.rtol, least), exact)
+    problem = Problem(name, solve_in_state, change, max(model.options.rtol, least), exact, needs)
     with likely_causes(model):
         solution, system, error, doubts = model.strategy.converge(problem, model.systems)
     if state is None and model.cases.has_one_way:
@@ -91,6 +94,8 @@ def refine(
         )
         remedy = "; give a preload that decides which act" * (name in _WITH_PRELOAD)
         doubts += (Doubt.of("both-ways", name, remark + remedy),)
+    if used[0].opposed:
+        doubts += (Doubt.of("slack-bracing", name, used[0].opposed),)
     return solution, Common(
         model=model,
         error_estimate=float(error) if error < np.inf else None,

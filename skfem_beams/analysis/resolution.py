@@ -16,25 +16,41 @@ _NEAR_LIMIT = 0.5  # the fraction of a section's torsional stiffness that its st
 
 def resolves(system: System, resultants: Array) -> bool:
     """For the centred `resultants` (Gauss point, strain). Members with divisions are the user's."""
-    refined = refinable(system.frame)[system.mesh.member]
+    return not unresolved(system, resultants).any()
+
+
+def unresolved(system: System, resultants: Array, enrichment: int | None = None) -> Array:
+    """(member,) those that may hide a mode; as they are, or if they had this `enrichment`."""
+    frame, hides = system.frame, np.zeros(len(system.mesh.member), bool)
     high_degree = system.element.degrees[-2:][0]
     for group in system.groups:
-        if group.solid or not (chosen := refined[group.elements]).any():
+        if group.solid or group.element is None:
             continue
         stress = resultants[group.points]
+        degree = group.enrichment if enrichment is None else enrichment
         # Near its limit a section buckles in a thin layer, which only high degrees can see.
-        coarse = group.enrichment < high_degree and not system.frame.plane
-        if coarse and _torsion_used(group, stress)[chosen].max() > _NEAR_LIMIT:
-            return False
+        if degree < high_degree and not frame.plane:
+            hides[group.elements] = _torsion_used(group, stress) > _NEAR_LIMIT
         # On a foundation the lowest mode has many waves, and longer ones are far stiffer.
         if group.is_bedded:
-            waves = _wave_number(group, stress, lateral=not system.frame.plane)
+            waves = _wave_number(group, stress, lateral=not frame.plane)
             # Beam theory has no waves that are shorter than the section is large.
-            waves = np.minimum(waves, 1 / system.frame.radii[system.mesh.member[group.elements]])
-            phase = waves * group.segments.length[group.unique_index]
-            if phase[chosen].max() > group.enrichment + 3:
-                return False
-    return True
+            waves = np.minimum(waves, 1 / frame.radii[system.mesh.member[group.elements]])
+            hides[group.elements] |= waves * group.segments.length[group.unique_index] > degree + 3
+    return refinable(frame) & (np.bincount(system.mesh.member, hides, len(frame.names)) > 0)
+
+
+def energy_of_higher_degrees(system: System, states: Array) -> Array:
+    """(member,) its largest share of any of `states` (state, mode) in all but its first degrees."""
+    energies = system.stiffness.diagonal()[:, None] * states**2
+    energies /= np.vecdot(states.T, (system.stiffness @ states).T)
+    found = np.zeros((len(system.frame.names), states.shape[1]))
+    for group in system.groups:
+        if (element := group.element) is not None:
+            first = element.interior_names(group.energy.flexible, element.degrees[0])
+            higher = group.rows[:, group.shapes.nodal_size + len(first) :]
+            np.add.at(found, system.mesh.member[group.elements], energies[higher].sum(axis=1))
+    return found.max(axis=1, initial=0)
 
 
 def _torsion_used(group: ElementGroup, stress: Array) -> Array:

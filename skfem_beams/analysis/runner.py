@@ -49,6 +49,10 @@ class Results:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as in the JSON output."""
+        return plain(self.entries())
+
+    def entries(self) -> dict[str, Any]:
+        """The same, with the records and arrays of the results as they are."""
         return {
             "format": FORMAT,
             **({"title": self.model.tables.title} if self.model.tables.title else {}),
@@ -59,7 +63,7 @@ class Results:
             "sections": {
                 name: section_dict(section) for name, section in self.model.sections.items()
             },
-            "analyses": [result.to_dict() for result in self.analyses],
+            "analyses": [result.entries() for result in self.analyses],
         }
 
     def save(self, folder: FilePath) -> list[Path]:

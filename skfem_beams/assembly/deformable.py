@@ -64,7 +64,12 @@ class DeformableStrategy(Strategy):
         return with_short_pieces(mesh, frame, free, per_length)
 
     def meshes(
-        self, frame: Frame, initial: MemberMesh, *, everywhere: bool = False
+        self,
+        frame: Frame,
+        initial: MemberMesh,
+        *,
+        everywhere: bool = False,
+        only: Array | None = None,
     ) -> Iterator[tuple[MemberMesh, Array]]:
         """Beams are refined as they would be alone. Divisions do not fix a section's modes."""
         beams = refinable(frame) & ~frame.deformable

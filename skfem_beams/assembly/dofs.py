@@ -119,8 +119,9 @@ class Dofs:
 
     def _selection(self, numbers: Array) -> Sparse:
         """(entry, DOF) picks for each entry of a table the DOF that it numbers, if any."""
-        rows = np.flatnonzero(numbers >= 0)
-        entries = np.ones(len(rows)), (rows, numbers.flat[rows])
+        is_dof = numbers.ravel() >= 0
+        starts = np.append(0, is_dof.cumsum()).astype(np.int32)
+        entries = np.ones(starts[-1]), numbers.ravel()[is_dof].astype(np.int32), starts
         return sparse.csr_array(entries, shape=(numbers.size, self.count))
 
     def _member_ends(self, joint_motion: Sparse) -> Sparse:
@@ -193,10 +194,10 @@ class Dofs:
         start_node, side = mesh.first[group.elements], mesh.short[group.elements]
         short = side != 0
 
-        from_ends = group.shapes.nodal[group.unique_index]
-        from_ends[short, width:] = 0
         both_ends = np.hstack([rows_of(start_node), rows_of(start_node + 1)])
-        nodal = scattered(from_ends, rows[:, :size], both_ends, shape) @ mesh_motion
+        filled = np.where(short[:, None] & (np.arange(size) >= width), -1, rows[:, :size])
+        from_ends = scattered(group.shapes.nodal, filled, both_ends, shape, group.unique_index)
+        nodal = from_ends @ mesh_motion
         if short.any():
             # A short element deforms by its follower's DOFs alone, with no difference to round.
             start_leads = side[short] > 0

@@ -7,7 +7,7 @@ The stress acts on nine *geometric strains*: the three rotations, and then the f
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -82,12 +82,25 @@ class InitialStress:
 
     def matrix(self) -> Sparse:
         """(state, state) the geometric stiffness."""
+        blocks = map(self._of_group, self.system.groups)
+        return self.system.on_elements(blocks, self._at_nodes(), full=True)
+
+    def times(self, state: Array) -> Array:
+        """(state,) `matrix` times a state, which costs far less than that."""
+        if self.solids:
+            return self.matrix() @ state
+        product = self._at_nodes() @ state
+        for group in self.system.groups:
+            product[group.rows] += group.work(group.shapes.turning, self.forces(group, state))
+        return product
+
+    def _at_nodes(self) -> Sparse:
+        """(state, state) of the forces at an arm, and of those across hinges."""
         system = self.system
         hinged_nodes = system.node_number(system.mesh.end_nodes[system.frame.hinges])
         hinge_rows = np.hstack([system.node_rows[hinged_nodes], system.release_rows])
         at_nodes = system.on_rows(load_stiffness(self.point_levers), system.node_rows[:, 3:6])
-        at_nodes += system.on_rows(self._of_hinges(), hinge_rows)
-        return system.on_elements(map(self._of_group, system.groups), at_nodes)
+        return at_nodes + system.on_rows(self._of_hinges(), hinge_rows)
 
     def forces(self, group: ElementGroup, state: Array) -> Array:
         """(element, point, 9) the second-order forces on the geometric strains of a state."""
@@ -164,7 +177,12 @@ class InitialStress:
 
     def hessian(self, group: ElementGroup, chunk: slice) -> Array:
         """(element, point, 9, 9) of the energy per length, for a `chunk` of a group's elements."""
-        points, energy = group.points[chunk], group.energy[group.unique_index[chunk]]
+        points, energy = group.points[chunk], group.energy
+        needed: dict[str, Any] = {  # to pick all its arrays would double the cost
+            name: getattr(energy, name)[group.unique_index[chunk]]
+            for name in ("centroid", "shear_centre", "wagner")
+        }
+        energy = replace(energy, **needed)
         resultants = self.resultants[points]
         if group.solid is not None:  # which has all but the levers
             hessian = np.zeros((*points.shape, 3 + RIGID, 3 + RIGID))
@@ -190,8 +208,13 @@ class InitialStress:
         geometric_strain = group.shapes.turning
 
         def blocks(unique_index: Array, chunk: slice) -> Array:
-            segments, functions = group.segments[unique_index], geometric_strain[unique_index]
-            return segments.product(functions, self.hessian(group, chunk), functions)
+            functions, weights = (
+                geometric_strain[unique_index],
+                group.segments.weights[unique_index],
+            )
+            forces = (weights[..., None, None] * self.hessian(group, chunk)) @ functions
+            shape = len(functions), -1, functions.shape[-1]
+            return functions.reshape(shape).mT @ forces.reshape(shape)
 
         if group.solid is None:
             return group.by_element(blocks)

@@ -23,7 +23,8 @@ from .mesh import MemberMesh, decay_lengths
 from .solids import SolidElements
 from .strategy import Strategy
 
-_CHUNK = 2**21  # numbers in a temporary array
+_CHUNK = 2**17  # numbers in a temporary array, which then stays in the processor's cache
+_ALIKE = 20  # elements for each segment, from which one product for each segment is faster
 _BILINEAR = "stiffness", "mass"
 
 
@@ -111,6 +112,11 @@ class ElementGroup:
         """(segment, function, function) of its springs and the user's stiffness; or zero."""
         return (self.restraint.stiffness() if self.restraint else 0.0) + self.of_forms("stiffness")
 
+    def within(self, field: Array) -> Array:
+        """(element, point, ...) a view of its part of a `field` (Gauss point, ...)."""
+        first = self.points[0, 0]
+        return field[first : first + self.points.size].reshape(*self.points.shape, *field.shape[1:])
+
     def transfer(self, unique_index: Array) -> Array:
         """(segment, active dof, active dof) the motion of the end that the start's gives it."""
         width = self.shapes.nodal_size // 2
@@ -120,7 +126,14 @@ class ElementGroup:
         """(element, ...) `work(unique_index[chunk], chunk)`, in chunks that bound the memory."""
         step = max(1, _CHUNK // self.shapes.strain[0].size)
         chunks = [slice(start, start + step) for start in range(0, len(self.unique_index), step)]
-        return np.concatenate([work(self.unique_index[chunk], chunk) for chunk in chunks])
+        first = work(self.unique_index[chunks[0]], chunks[0])
+        if len(chunks) == 1:
+            return first
+        found = np.empty((len(self.unique_index), *first.shape[1:]), first.dtype)
+        found[chunks[0]] = first
+        for chunk in chunks[1:]:
+            found[chunk] = work(self.unique_index[chunk], chunk)
+        return found
 
     def values(self, functions: Array, state: Array) -> Array:
         """(element, point, component) the field of a state.
@@ -128,18 +141,34 @@ class ElementGroup:
         `functions` are (segment, point, component, function), such as `shapes.motion`.
         """
         flat = functions.reshape(len(functions), -1, functions.shape[-1])
-        coordinates = state[self.rows]
-        values = self.by_element(
-            lambda unique_index, chunk: flat[unique_index] @ coordinates[chunk, :, None]
-        )
-        return values.reshape(len(coordinates), *functions.shape[1:3])
+        return self.times(state[self.rows], flat.mT).reshape(-1, *functions.shape[1:3])
+
+    def pointwise(self, matrices: Array, field: Array) -> Array:
+        """(element, point, i) `matrices` (segment, point, i, j) times a `field` of j values."""
+        return self.by_element(lambda index, chunk: np.matvec(matrices[index], field[chunk]))
 
     def work(self, functions: Array, field: Array) -> Array:
         """(element, function) ∫ functions · field, for a field (element, point, component)."""
         weighted = functions * self.segments.weights[..., None, None]
         flat = weighted.reshape(len(functions), -1, functions.shape[-1])
-        field = field.reshape(len(field), 1, -1)
-        return self.by_element(lambda unique_index, chunk: field[chunk] @ flat[unique_index])[:, 0]
+        return self.times(field.reshape(len(field), -1), flat)
+
+    def times(self, vectors: Array, matrices: Array) -> Array:
+        """(element, j) `vectors` (element, i), each times its one of `matrices` (segment, i, j)."""
+        if len(vectors) < _ALIKE * len(matrices):
+            return self.by_element(
+                lambda index, chunk: np.vecmat(vectors[chunk].conj(), matrices[index])
+            )
+        found = np.empty((len(vectors), matrices.shape[-1]), np.result_type(vectors, matrices))
+        for elements, matrix in zip(self._alike, matrices, strict=True):
+            found[elements] = vectors[elements] @ matrix
+        return found
+
+    @cached_property
+    def _alike(self) -> list[Array]:
+        """For each segment, the places of its elements."""
+        order = np.argsort(self.unique_index, kind="stable")
+        return np.split(order, np.cumsum(np.bincount(self.unique_index))[:-1])
 
 
 def make_groups(

@@ -160,15 +160,15 @@ class Loading:
         forces = self.on_modes.copy()
         forces[self.system.node_rows] += self.point
         for group in self.system.groups:
-            if (line := self.line[group.points]).any():
+            if (line := group.within(self.line)).any():
                 forces[group.rows] += group.work(group.shapes.motion, line)
             if group.solid is not None:
                 of_free = -self.free_amounts(group) @ group.solid.energy.stiffness[-FREE:, :-FREE]
                 forces[group.solid.rows] += group.solid.work(of_free, rigid=False)
-            elif (free_strain := self.free_strain[group.points]).any():
+            elif (free_strain := group.within(self.free_strain)).any():
                 resultants = group.energy.stiffness @ group.shapes.strain
                 forces[group.rows] += group.work(resultants, free_strain)
-            if (on_strains := self.on_strains[group.points]).any():
+            if (on_strains := group.within(self.on_strains)).any():
                 forces[group.rows] += group.work(group.shapes.strain, on_strains)
         return forces
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 from typing import TYPE_CHECKING, ClassVar, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -34,14 +34,16 @@ ROUNDING = 1e-13
 """The least relative error that an estimate claims."""
 _PATIENCE = 7  # levels after which refinement goes on only while it pays
 _WORTHWHILE = 0.35  # it pays if a change is below this fraction of the one before
+_GLOBAL_LEVELS = 3  # on which all members are refined, so that none can hide a mode of its own
+_LARGE = 60  # members
 _RADIANS_PER_ELEMENT = 2.0
 _SLOWEST = 0.9  # the fraction at which changes that do not fall are taken to, so that they add up
 
 
 class Systems(Protocol):
-    """Ever finer systems of one model; `everywhere` also in the members that have divisions."""
+    """Ever finer systems of one model, as `Model.systems` gives them."""
 
-    def __call__(self, *, everywhere: bool = False) -> Iterator[System]:
+    def __call__(self, *, everywhere: bool = False, only: Array | None = None) -> Iterator[System]:
         """Start from the coarsest."""
         ...
 
@@ -63,6 +65,8 @@ class Problem(Generic[T]):
         The change that is small enough.
     exact
         Whether functions that solve a member's equations would make this analysis exact.
+    needs
+        (member,) the relative error of a solution if that member had its first degree again.
     """
 
     name: str
@@ -70,6 +74,7 @@ class Problem(Generic[T]):
     change: Callable[[T, T], float]
     rtol: float
     exact: bool
+    needs: Callable[[T], Array] | None = None
 
 
 class Converged(NamedTuple, Generic[T]):
@@ -117,11 +122,19 @@ class Strategy:
         return with_short_pieces(mesh, cases.frame, refined, per_length)
 
     def meshes(
-        self, frame: Frame, initial: MemberMesh, *, everywhere: bool = False
+        self,
+        frame: Frame,
+        initial: MemberMesh,
+        *,
+        everywhere: bool = False,
+        only: Array | None = None,
     ) -> Iterator[tuple[MemberMesh, Array]]:
         """Ever finer meshes, each with the enrichment of every member, up to `LIMITS.unknowns`."""
         refined = ~frame.truss if everywhere else refinable(frame)
         least_enrichment, degrees = self._enrichments(frame, refined)
+        if only is not None:
+            least_enrichment = np.maximum(least_enrichment, refined * degrees[0])
+            refined = refined & only
         mesh = initial
         for level in count():
             if level >= len(degrees):
@@ -140,8 +153,18 @@ class Strategy:
     def converge(self, problem: Problem[T], systems: Systems) -> Converged[T]:
         """Errors fall so fast with the degree that the last change bounds the error left."""
         solutions: list[T] = []
-        changes, error = [np.inf], np.inf
-        for level, system in enumerate(systems()):
+        changes, error, left_out = [np.inf], np.inf, 0.0
+
+        def levels() -> Iterator[System]:
+            nonlocal left_out
+            yield from islice(everywhere := systems(), _GLOBAL_LEVELS)
+            if not (problem.needs and is_large(system.frame) and len(changes) == _GLOBAL_LEVELS):
+                yield from everywhere
+                return
+            only, left_out = _marked(problem.needs(solutions[-1]), problem.rtol / 10)
+            yield from islice(systems(only=only), _GLOBAL_LEVELS, None)
+
+        for level, system in enumerate(levels()):
             progress.info("%s: %d elements", problem.name, len(system.mesh.member))
             solutions = [*solutions[-1:], problem.solve(system)]
             if level:
@@ -149,7 +172,7 @@ class Strategy:
                 before, last = changes[-2:]
                 # If the changes fall slowly, those still to come add up to more than the last.
                 rate = min(last / before, _SLOWEST) if 0 < before < np.inf else 0.0
-                error = max(last * max(1, rate / (1 - rate)), self.least_error(level))
+                error = max(last * max(1, rate / (1 - rate)), self.least_error(level)) + left_out
                 stalled = level >= _PATIENCE and last > _WORTHWHILE * before
                 if error <= problem.rtol or stalled or level >= 2 * _PATIENCE:
                     break
@@ -206,6 +229,19 @@ class Strategy:
         least = np.array([member.enrichment or 0 for member in frame.members], int) * ~frame.truss
         most = int(least[refined].max(initial=0))
         return least, [degree for degree in self.element.degrees if degree >= most] or [most]
+
+
+def is_large(frame: Frame) -> bool:
+    """Whether it pays to refine only some of its members."""
+    return int(refinable(frame).sum()) >= _LARGE and not frame.deformable.any()
+
+
+def _marked(needs: Array, allowed: float) -> tuple[Array, float]:
+    """(member,) the fewest to refine, and the error that the rest leave, as Dörfler marks them."""
+    order = np.argsort(needs)
+    is_left = np.cumsum(needs[order]) <= allowed
+    is_left[-1] = False
+    return ~is_left[np.argsort(order)], float(needs[order[is_left]].sum())
 
 
 def _judged(problem: Problem[T], frame: Frame, error: float) -> tuple[float, tuple[Doubt, ...]]:

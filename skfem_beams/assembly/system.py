@@ -35,7 +35,7 @@ from ..numerics import BlockMatrix, Stack, block_diagonal, scattered, without_no
 from ..solvers.elimination import Elimination, eliminate
 from ..solvers.factor import NotDefinite
 from ..solvers.linear import Solver
-from ..solvers.substructures import SubstructureSolver
+from ..solvers.substructures import FrameSolver, SolidSolver
 from ..structure.joints import Site
 from ..structure.load_cases import Cases
 from ..structure.supports import Constraints
@@ -46,6 +46,7 @@ from .mesh import MemberMesh
 from .strategy import Strategy
 
 _SIX = np.arange(RIGID)[None]
+_MANY_POINTS = 600  # from which dense blocks are faster than sparse ones
 
 
 class System:
@@ -115,6 +116,8 @@ class System:
         """(member,) the one-way bars that are left out."""
         self.lifted: Sequence[int] = ()
         """The numbers of the one-way constraints that are left out."""
+        self.opposed = ""
+        """A remark on bracing that is slack in both directions, if there is any."""
 
     def without(self, bars: Array, constraints: Array) -> "System":
         """The same mesh, in which these `bars` are slack and these `constraints` have let go."""
@@ -298,9 +301,8 @@ class System:
         """The factorised stiffness, which may be that of a mechanism."""
         joints = int(np.sum(self.elimination.kept < self.dofs.joint_count))
         try:
-            if bounds := [group.solid.rows[0, :2].size for group in self.groups if group.solid]:
-                return SubstructureSolver(self.transformation, self.stiffness, joints, bounds)
-            return Solver(self.transformation, self.stiffness, joints)
+            kind = SolidSolver if self.frame.deformable.any() else FrameSolver
+            return kind(self.transformation, self.stiffness, joints)
         except NotDefinite:
             if not self.supports.forms.of("stiffness"):
                 raise
@@ -384,24 +386,30 @@ class System:
         *,
         distinct: bool = False,
         slack: Array | None = None,
+        full: bool = False,
     ) -> Sparse:
         """(state, state) from the blocks (element, row, row) of each group, and one `at_nodes`.
 
-        The blocks may be those of the `distinct` elements alone. A solid's stay dense. Those of
-        the bars that are `slack` (member,) are left out.
+        The blocks may be those of the `distinct` elements alone. A solid's stay dense, and so do
+        those of many beams if they are `full`. Those of `slack` (member,) bars are left out.
         """
+        full = full and not self.frame.deformable.any() and self.point_count >= _MANY_POINTS
         rest = sparse.csr_array((self.size,) * 2 if at_nodes is None else at_nodes)
         stacks, of_beams, rows = [], [], []
         for group, own in zip(self.groups, blocks, strict=True):
             index = group.unique_index if distinct else np.arange(len(own))
             if group.solid:
-                stacks.append(Stack(int(group.rows[0, 0]), own, index))
+                stacks.append(
+                    Stack(int(group.rows[0, 0]), own, index, group.solid.rows[0, :2].size)
+                )
+            elif full and group.restraint is None and group.shapes.size > group.shapes.nodal_size:
+                first, bound = int(group.rows[0, 0]), group.shapes.nodal_size
+                stacks.append(Stack(first, own, index, bound, is_small=True))
             else:
-                of_beams.append(own[index] if distinct else own)
-                if slack is not None and group.element is None:
-                    of_beams[-1] = (
-                        of_beams[-1] * ~slack[self.mesh.member[group.elements], None, None]
-                    )
+                if slack is not None and group.element is None:  # they pick a block of zeros
+                    own = np.concatenate([own, 0 * own[:1]])
+                    index = np.where(slack[self.mesh.member[group.elements]], -1, index)
+                of_beams.append((own, index))
                 rows.append(group.rows.ravel())
         if of_beams:
             placed, diagonal = np.concatenate(rows, dtype=np.int32), block_diagonal(*of_beams)

@@ -130,16 +130,36 @@ def masses_twice(model: Model) -> Iterator[Doubt]:
     )
     if gravity is None or not model.tables.masses:
         return
-    weights = np.outer(model.cases.supports.weighing[:, 0, 0], gravity)
     for number, load in enumerate(model.tables.loads):
-        for node in load.node if load.force and load.axes == "global" else ():
-            weight = weights[model.frame.joint(node)]
-            if np.linalg.norm(weight - load.force) < 0.025 * np.linalg.norm(weight):
+        for place, mass, force in _masses_under(model, load) if load.axes == "global" else ():
+            weight = mass * np.array(gravity)
+            if np.linalg.norm(weight - force) < 0.025 * np.linalg.norm(weight):
                 remark = (
-                    f"it is the weight of the mass at node {node!r}, on which gravity acts "
-                    "already; remove it, or give gravity a list of members"
+                    f"it is the weight of the mass {place}, on which gravity acts already; remove "
+                    "it, or give gravity a list of members"
                 )
                 yield Doubt.of("mass-twice", f"loads[{number}]", remark)
+
+
+def _masses_under(model: Model, load: Load) -> Iterator[tuple[str, float, Array]]:
+    """Where a load meets one of the user's masses: the place in words, the mass and the force."""
+    frame, supports = model.frame, model.cases.supports
+    members = frame.chosen(load.member) if not load.node else []
+    positions = [frame.name_at(member, x) for member in members for x in load.position or ()]
+    for node in [*load.node, *positions] if load.force else ():
+        if node in frame.joints:
+            yield (
+                f"at node {node!r}",
+                supports.weighing[frame.joints[node], 0, 0],
+                np.array(load.force),
+            )
+    for mass in supports.line_masses if load.line_force else ():
+        for member in np.intersect1d(mass.load.members, members)[:1]:
+            yield (
+                f"along {frame.label(member)}",
+                mass.load.load[0, 0],
+                np.mean(load.line_force or 0, 0),
+            )
 
 
 @model_rule

@@ -1,6 +1,7 @@
 """Arguments and exit statuses, and the `run`, `check` and `section` commands."""
 
 import argparse
+import sys
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -14,7 +15,7 @@ from ..io.folders import OutputFolder
 from ..io.formats.airfoil import holds_airfoil
 from ..io.formats.vabs import SUFFIXES as VABS
 from ..io.formats.vabs import write_vabs
-from ..io.results import to_json, write_results
+from ..io.results import to_json, write_json_of, write_results
 from ..materials import Material
 from ..sections import Section
 from ..sections.anisotropic.model import Composite
@@ -159,7 +160,7 @@ def _deliver(
 
 def _show_results(results: Results, options: argparse.Namespace) -> None:
     if options.json:
-        print(to_json(results.to_dict()))
+        write_json_of(results, sys.stdout)
     else:
         from .tables import print_results
 

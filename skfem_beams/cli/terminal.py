@@ -28,6 +28,10 @@ class _Closable:
             self._stream.write(text)
         return len(text)
 
+    def writelines(self, texts: Iterable[str]) -> None:
+        with self._dropping():
+            self._stream.writelines(texts)
+
     def flush(self) -> None:
         with self._dropping():
             self._stream.flush()

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from ..memory import without_collection
 from ..model import Model
 from ..schema.normalise import Reading
 from .files import Sources, decoded, read_bytes
@@ -14,6 +15,7 @@ from .parsers import parsed
 _MAX_FAULTS = 60
 
 
+@without_collection()
 def read_model(path: Path) -> Model:
     """One error lists all the faults that can be told apart."""
     reading = _reading(path)

@@ -2,9 +2,12 @@
 
 import json
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
+from typing import TextIO
+
+from pydantic_core import to_json as write_json
 
 from ..analysis import (
     BucklingResult,
@@ -14,7 +17,9 @@ from ..analysis import (
     Results,
     StaticResult,
 )
+from ..analysis.results.base import plain
 from ..analysis.results.deformation import Deformation
+from ..records import ByName, Listing
 from ..sections.base import Geometric
 from .folders import OutputFolder
 from .swept import scale_of, sweeps_of
@@ -22,11 +27,45 @@ from .swept import scale_of, sweeps_of
 MAX_SWEPT_MEMBERS = 500
 """A frame with more members is saved and drawn as its axes only."""
 _MAX_MECHANISMS = 12
+_ENCODER = json.JSONEncoder(allow_nan=False)
 
 
 def to_json(data: object) -> str:
     """Strict JSON, which has no NaN or infinity."""
-    return json.dumps(data, allow_nan=False)
+    return _ENCODER.encode(data)
+
+
+def json_pieces(value: object) -> Iterator[str]:
+    """The JSON of results piece by piece, so that a large frame's is never all in memory."""
+    items: Iterable[tuple[str, Iterable[str]]]
+    if isinstance(value, Listing):  # pydantic writes numbers ten times as fast as `json`
+        rows = value.plain_items()
+        items = ((name, [write_json(row, inf_nan_mode="null").decode()]) for name, row in rows)
+    elif isinstance(value, ByName):
+        items = ((name, [to_json(plain(row))]) for name, row in value.items())
+    elif isinstance(value, Mapping):
+        items = ((name, json_pieces(entry)) for name, entry in value.items())
+    elif isinstance(value, list):
+        yield from _enclosed("[]", (("", json_pieces(entry)) for entry in value))
+        return
+    else:
+        yield to_json(plain(value))
+        return
+    yield from _enclosed("{}", ((f"{to_json(str(name))}: ", pieces) for name, pieces in items))
+
+
+def _enclosed(brackets: str, items: Iterable[tuple[str, Iterable[str]]]) -> Iterator[str]:
+    yield brackets[0]
+    for number, (key, pieces) in enumerate(items):
+        yield ", " * bool(number) + key
+        yield from pieces
+    yield brackets[1]
+
+
+def write_json_of(results: Results, file: TextIO) -> None:
+    """All of it, on one line."""
+    file.writelines(json_pieces(results.entries()))
+    file.write("\n")
 
 
 def save_results(results: Results, path: Path) -> list[Path]:
@@ -38,7 +77,7 @@ def save_results(results: Results, path: Path) -> list[Path]:
 
 def write_results(results: Results, folder: OutputFolder) -> None:
     """Write results.json, the grids of every deformed shape, and every series of steps."""
-    folder.write_text("results.json", to_json(results.to_dict()) + "\n")
+    folder.write("results.json", partial(_write_json, results))
     for name, shape in shapes_of(results):
         for solid in (False, True) if has_solid(shape) else (False,):
             file = f"{name}-{'solid' if solid else 'axis'}.vtu"
@@ -109,3 +148,8 @@ def file_name(name: str) -> str:
 
 def _write_grid(shape: Deformation, solid: bool, path: Path) -> None:
     shape.to_meshio(solid).write(path)
+
+
+def _write_json(results: Results, path: Path) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        write_json_of(results, file)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from .. import _lazy
-from .._typing import FilePath
+from .._typing import Array, FilePath
 from ..assembly.deformable import DeformableStrategy
 from ..assembly.exact import ExactStrategy
 from ..assembly.mesh import MemberMesh
@@ -22,6 +22,7 @@ from ..elements.registry import element_of
 from ..errors import Faults, InputError, located
 from ..limits import LIMITS
 from ..materials.plies import AnyMaterial
+from ..memory import without_collection
 from ..schema.base import checked
 from ..schema.normalise import Reading
 from ..schema.tables import Options, Tables
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
 _DEFINITIONS = "materials", "layups", "sections"
 _FREE_FORM = *_DEFINITIONS, "analyses"  # tables that validation does not copy
 _RTOL_OF_SOLIDS = 1e-2
+_KEPT_ROWS = 500_000  # of all systems, which then take some 400 MB
 
 
 class Model:
@@ -80,6 +82,7 @@ class Model:
     -4500
     """
 
+    @without_collection()
     def __init__(self, folder: FilePath = ".", /, **tables: Unpack["TablesKeys"]) -> None:
         given: dict[str, Any] = dict(tables)
         self.unit_sizes: tuple[float, ...] = ()
@@ -289,7 +292,7 @@ class Model:
         """The texts of `doubts`."""
         return texts(self.doubts)
 
-    def systems(self, *, everywhere: bool = False) -> Iterator[System]:
+    def systems(self, *, everywhere: bool = False, only: Array | None = None) -> Iterator[System]:
         """The assembled systems on ever finer meshes: the degree rises, then elements are halved.
 
         Parameters
@@ -297,25 +300,28 @@ class Model:
         everywhere
             Whether to refine also the members that have `divisions`. Without it there is only one
             system if all have.
+        only
+            (member,) those to refine. The rest stay as in the first system.
 
         Yields
         ------
         System
-            Each is kept, so a second analysis finds it factorised.
+            Each is kept while memory allows, so a second analysis finds it factorised.
         """
         frame = self.frame
         if not len(frame.points):
             raise InputError("an analysis needs nodes and members")
         elements = sum(member.divisions or 1 for member in frame.members)
         LIMITS.check("unknowns", frame.fields.dof_count * elements, "the model")
-        meshes = self.strategy.meshes(frame, self._coarse, everywhere=everywhere)
+        meshes = self.strategy.meshes(frame, self._coarse, everywhere=everywhere, only=only)
+        kept = self._systems if only is None else {}
         for level, (mesh, enrichment) in enumerate(meshes):
             key = level, int(np.sum(1 + enrichment[mesh.member]))
-            if key not in self._systems:
-                self._systems[key] = System(
-                    self.cases, self._coarse, mesh, self.strategy, enrichment, level
-                )
-            yield self._systems[key]
+            if key not in kept:
+                if only is not None or sum(system.size for system in kept.values()) > _KEPT_ROWS:
+                    kept.clear()
+                kept[key] = System(self.cases, self._coarse, mesh, self.strategy, enrichment, level)
+            yield kept[key]
 
     @cached_property
     def _coarse(self) -> MemberMesh:

@@ -19,8 +19,12 @@ class Stack(NamedTuple):
     """(distinct, row, row), each symmetric."""
     which: Array
     """(block,) in `blocks`."""
+    bound: int
+    """The number of rows of a block that are its boundary. The rest are its interior."""
     factor: complex = 1.0
     """On all of them. Fresh memory is slow, so a product copies nothing."""
+    is_small: bool = False
+    """Whether they are many and small, so that all are kept and worked on at once."""
 
     @property
     def rows(self) -> slice:
@@ -29,13 +33,26 @@ class Stack(NamedTuple):
 
     def plus(self, other: "Stack") -> "Stack":
         """The sum with one on the same rows."""
+        if self.is_small:
+            blocks = other.factor * other.blocks
+            blocks += self.blocks if self.factor == 1 else self.factor * self.blocks
+            return self._replace(blocks=blocks, factor=1.0)
         pairs, index = np.unique([self.which, other.which], axis=1, return_inverse=True)
         kind = np.result_type(self.blocks, other.blocks, self.factor, other.factor)
         blocks = np.empty((pairs.shape[1], *self.blocks.shape[1:]), kind)
         for block, own, theirs in zip(blocks, *pairs, strict=True):
             np.multiply(other.factor, other.blocks[theirs], out=block)
             block += self.blocks[own] if self.factor == 1 else self.factor * self.blocks[own]
-        return Stack(self.first, blocks, index.ravel())
+        return Stack(self.first, blocks, index.ravel(), self.bound)
+
+    def times(self, vectors: Array) -> Array:
+        """(block, row, n) the product with `vectors` of that shape."""
+        if self.is_small:
+            return self.factor * (self.blocks @ vectors)
+        products = np.empty(vectors.shape, np.result_type(self.blocks, vectors))
+        for product, number, own in zip(products, self.which, vectors, strict=True):
+            np.matmul(self.blocks[number], own, out=product)
+        return self.factor * products
 
 
 class BlockMatrix:
@@ -79,10 +96,7 @@ class BlockMatrix:
         found = self.rest @ other
         for stack in self.stacks:
             given = other[stack.rows].reshape(len(stack.which), stack.blocks.shape[-1], -1)
-            products = np.empty(given.shape, found.dtype)
-            for product, number, vectors in zip(products, stack.which, given, strict=True):
-                np.matmul(stack.blocks[number], vectors, out=product)
-            found[stack.rows] += stack.factor * products.reshape(found[stack.rows].shape)
+            found[stack.rows] += stack.times(given).reshape(found[stack.rows].shape)
         return found
 
     def __rmatmul__(self, other: Any) -> Any:
@@ -94,9 +108,27 @@ class BlockMatrix:
 
     def __add__(self, other: Any) -> Any:
         if not isinstance(other, BlockMatrix):
-            return self.tocsr() + other
+            takes = all(stack.is_small for stack in self.stacks) and other.dtype.kind == "f"
+            return self._with(other) if takes else self.tocsr() + other
         stacks = [own.plus(theirs) for own, theirs in zip(self.stacks, other.stacks, strict=True)]
         return BlockMatrix(stacks, self.rest + other.rest)
+
+    def _with(self, other: Sparse) -> "BlockMatrix":
+        """The sum with a sparse array. Its entries that lie within a block go there."""
+        entries, stacks = other.tocoo(), []
+        is_left = np.ones(entries.nnz, bool)
+        for stack in self.stacks:
+            blocks = stack.factor * stack.blocks
+            block, row = np.divmod(entries.row - stack.first, blocks.shape[-1])
+            column = entries.col - entries.row + row
+            inside = (
+                (block >= 0) & (block < len(blocks)) & (column >= 0) & (column < blocks.shape[-1])
+            )
+            blocks[block[inside], row[inside], column[inside]] += entries.data[inside]
+            stacks.append(stack._replace(blocks=blocks, factor=1.0))
+            is_left &= ~inside
+        left = entries.data[is_left], (entries.row[is_left], entries.col[is_left])
+        return BlockMatrix(stacks, self.rest + sparse.csr_array(left, self.shape))
 
     def __abs__(self) -> Sparse:
         return abs(self.tocsr())

@@ -8,26 +8,37 @@ from scipy.sparse.linalg import SuperLU, splu
 from .._typing import Array, Sparse
 
 
-def scattered(blocks: Array, rows: Array, columns: Array, shape: tuple[int, int]) -> csr_array:
+def scattered(
+    blocks: Array, rows: Array, columns: Array, shape: tuple[int, int], which: Array | None = None
+) -> csr_array:
     """The sum of dense `blocks` (n, i, j) placed at `rows` (n, i) and `columns` (n, j).
 
-    Entries whose row or column is negative are left out.
+    Entries whose row or column is negative are left out. If the blocks are distinct ones, `which`
+    (n,) picks from them.
     """
-    kept = (blocks != 0) & (rows >= 0)[:, :, None] & (columns >= 0)[:, None, :]
-    block, i, j = np.nonzero(kept)
-    return csr_array((blocks[block, i, j], (rows[block, i], columns[block, j])), shape=shape)
+    i, j = np.nonzero(blocks.any(axis=0))
+    data = blocks[:, i, j] if which is None else blocks[:, i, j][which]
+    index = np.int32 if max(*shape, data.size) < 2**31 else np.int64
+    rows, columns = rows.astype(index)[:, i], columns.astype(index)[:, j]
+    kept = (data != 0) & (rows >= 0) & (columns >= 0)
+    return csr_array((data[kept], (rows[kept], columns[kept])), shape=shape)
 
 
-def block_diagonal(*stacks: Array) -> csr_array:
-    """Of `stacks` of blocks, each (n, i, j); much faster than SciPy's `block_diag`."""
+def block_diagonal(*stacks: Array | tuple[Array, Array]) -> csr_array:
+    """Of `stacks` of blocks, each (n, i, j); much faster than SciPy's `block_diag`.
+
+    A stack may be a pair of distinct blocks, and the indices (n,) that pick from them.
+    """
     data, columns, lengths, width = [], [], [np.zeros(1, int)], 0
-    for blocks in stacks:
-        count, _, size = blocks.shape
-        kept = blocks != 0
-        numbers = np.arange(width, width + count * size, dtype=np.int32).reshape(count, 1, size)
-        data.append(blocks[kept])
-        columns.append(np.broadcast_to(numbers, blocks.shape)[kept])
-        lengths.append(np.count_nonzero(kept, axis=-1).ravel())
+    for stack in stacks:
+        blocks, which = stack if isinstance(stack, tuple) else (stack, slice(None))
+        i, j = np.nonzero(blocks.any(axis=0))
+        entries, size = blocks[:, i, j][which], blocks.shape[-1]
+        kept, count = entries != 0, len(entries)
+        starts = np.arange(width, width + count * size, size, dtype=np.int32)
+        data.append(entries[kept])
+        columns.append((starts[:, None] + j.astype(np.int32))[kept])
+        lengths.append(np.count_nonzero(blocks, axis=-1)[which].ravel())
         width += count * size
     starts = np.concatenate(lengths).cumsum()
     starts = starts.astype(np.int32 if starts[-1] < 2**31 else np.int64)

@@ -71,6 +71,8 @@ class Reading:
         ]
 
     def _read(self, value: object, options: Options, place: str) -> object:
+        if type(value) is int or (type(value) is float and options and type(options[0]) is Number):
+            return value
         if isinstance(value, float) and _takes_only_names(options):
             self.faults.append(f"{place}: put the name {value!r} in quotes, or 1.10 would be 1.1")
         if _is_no_number(value, options):
@@ -139,6 +141,8 @@ def _at(place: str, cause: object) -> str:
 
 def _is_no_number(value: object, options: Options) -> bool:
     """Whether it stands where only a number can."""
+    if not any(type(option) is Number for option in options):
+        return False
     if not isinstance(value, Mapping):
         options = tuple(option for option in options if not isinstance(option, Keys))
     if not options or not all(isinstance(option, Number) for option in options):

@@ -76,6 +76,7 @@ _LINE_LOADS = ("line_force", "line_moment")
 _STRAINS = ("temperature", "lack_of_fit")
 _SPRINGS = by_dof("springs", "{load}/({motion})", least=0)
 _LINE_SPRINGS = by_dof("springs", "{load}/({motion})/length", least=0)
+Release: TypeAlias = Annotated[str, OneOf((*UNKNOWNS, "pinned"), "direction")]
 TheoryName: TypeAlias = Annotated[str, OneOf((*THEORIES, DEFORMABLE), "theory")]
 
 
@@ -154,8 +155,9 @@ class Member(Table):
     """The pretwist: one angle from start to end, those at both ends, or one for each section."""
     through: Vector[Length] | None = None
     """A third point, which makes it a circular arc."""
-    releases: dict[End, AnyNumberOf[Dof]] | None = None
-    """The local DOFs in which an end is free of its node, as {end = ["ry", "warp"]}."""
+    releases: dict[End, AnyNumberOf[Release]] | None = None
+    """The local DOFs in which an end is free of its node, as {end = ["ry", "warp"]}. "pinned"
+    stands for ry, rz and warp."""
     springs: dict[End, Annotated[dict[Dof, NotNegative[Plain]], _SPRINGS]] | None = None
     """Releases with a spring across them, as {start = {ry = 2e6}}."""
     offsets: dict[End, Vector[Length]] | None = None
@@ -193,8 +195,8 @@ class Member(Table):
             raise InputError("a truss bar has two nodes; give each piece a member of its own")
         if self.haunches and (len(self.section) > 1 or self.given("twist", "stations", "shares")):
             raise InputError("haunches go with one section, and no twist; or give the whole taper")
-        bent = self.given("through", "twist", "releases", "springs", "theory", "haunches")
-        if self.truss and (keys := bent):
+        bent = "through", "twist", "releases", "springs", "theory", "haunches"
+        if self.truss and (keys := self.given(*bent)):
             raise InputError(f"a truss bar is straight and pin-ended, so it takes no {keys[0]}")
         if self.truss and self.axis not in (None, "centroid"):
             raise InputError("a truss bar is loaded at its centroid; use offsets, or releases")

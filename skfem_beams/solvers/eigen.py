@@ -156,11 +156,9 @@ def _sparse(
         known_forces = solver.transformation.T @ (matrix @ np.hstack([rigid, found.states]))
         vectors = _lanczos(solver, reduced, known_forces, wanted, solver.mode_tolerance)
         new = _without_rigid(solver.transformation @ vectors, matrix, rigid)
-        new = new[:, limit * _quadratic(matrix, new) > _quadratic(solver.stiffness, new)]
-
         before = found.values[:count]
-        inverses, states = _ritz(solver, matrix, np.hstack([found.states, new]))
-        found = _polished(solver, matrix, states[:, inverses * limit > 1])
+        new = np.hstack([found.states, new]) if len(before) else new
+        found = _polished(solver, matrix, _ritz(solver, matrix, new, limit)[1])
         values = found.values[:count]
         if not len(values) and _count(whole, whole.reduced(matrix), limit / 10) > rigid_count:
             raise AnalysisError(ILL_CONDITIONED)
@@ -241,7 +239,7 @@ def _count(solver: Solver, reduced: Sparse, below: float) -> int:
 
 def _without_rigid(states: Array, matrix: Sparse, rigid: Array) -> Array:
     """The states made A-orthogonal to the `rigid` ones."""
-    return states - rigid @ ((matrix @ rigid).T @ states)
+    return states - rigid @ ((matrix @ rigid).T @ states) if rigid.size else states
 
 
 def _quadratic(matrix: Sparse, states: Array) -> Array:
@@ -249,18 +247,24 @@ def _quadratic(matrix: Sparse, states: Array) -> Array:
     return np.einsum("sm,sm->m", states, matrix @ states)
 
 
-def _ritz(solver: Solver, matrix: Sparse, states: Array) -> tuple[Array, Array]:
-    """μ, ascending, and the modes within the span of `states`."""
-    states = states / np.sqrt(_quadratic(solver.stiffness, states))
-    projected = states.T @ (matrix @ states)
-    projected_stiffness = states.T @ (solver.stiffness @ states)
-    inverses, combinations = linalg.eigh(projected, projected_stiffness)
-    return inverses, states @ combinations
+def _ritz(
+    solver: Solver, matrix: Sparse, states: Array, limit: float | None = None
+) -> tuple[Array, Array]:
+    """μ, ascending, and the modes within the span of `states`; or those with λ below a `limit`."""
+    stiffness, projected = (states.T @ (own @ states) for own in (solver.stiffness, matrix))
+    mixes = np.diag(stiffness.diagonal() ** -0.5)
+    if limit is not None:
+        mixes = mixes[:, limit * projected.diagonal() > stiffness.diagonal()]
+    inverses, combinations = linalg.eigh(mixes.T @ projected @ mixes, mixes.T @ stiffness @ mixes)
+    kept = slice(None) if limit is None else inverses * limit > 1
+    return inverses[kept], states @ (mixes @ combinations[:, kept])
 
 
 def _polished(solver: Solver, matrix: Sparse, states: Array) -> Modes:
     """Rayleigh's quotient keeps the digits of high roots, which 1/μ loses."""
-    states = states / np.sqrt(np.abs(_quadratic(matrix, states)))
-    values = _quadratic(solver.stiffness, states)
+    sizes = np.abs(_quadratic(matrix, states))
+    values = _quadratic(solver.stiffness, states) / sizes
     order = np.argsort(values)
-    return Modes(values[order], states[:, order])
+    states = states.take(order, axis=1)
+    states /= np.sqrt(sizes[order])
+    return Modes(values[order], states)

@@ -1,19 +1,16 @@
 """Factorising a frame's matrix by static condensation: the members' inner DOFs, then the joints."""
 
 import numpy as np
-from scipy import linalg, sparse
+from scipy import linalg
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from .._typing import Array, Sparse
 from ..numerics import ranks, scattered, symmetric_lu
+from .multifrontal import Multifrontal
+from .multifrontal import NotDefinite as NotDefinite
 
-# A dense band is several times faster than a sparse factor, until it grows past these sizes.
-_MAX_BAND = 2500
-_MAX_BAND_ENTRIES = 5e7
-
-
-class NotDefinite(Exception):
-    """The matrix is not positive definite."""
+# A dense band is faster than a dissection, until it grows past this width.
+_MAX_BAND = 350
 
 
 class Factor:
@@ -39,14 +36,13 @@ def negative_eigenvalues(matrix: Sparse, outer: int) -> int:
     Raises NotDefinite if the matrix is exactly singular.
     """
     inner = matrix[outer:, outer:]
+    factor: _BandFactor | Multifrontal | _SparseFactor
     try:
         factor = _definite(inner)
     except NotDefinite:
         factor = _SparseFactor(inner)
     _, condensed = _condensed(matrix, inner, factor)
-    band = _Band(condensed)
-    on_joints = band.negatives() if band.is_narrow else _SparseFactor(condensed).negatives
-    return factor.negatives + on_joints
+    return factor.negatives + Multifrontal(condensed, definite=False).negatives
 
 
 class _Band:
@@ -62,30 +58,6 @@ class _Band:
         self.row, self.column = self.rank[entries.row], self.rank[entries.col]
         self.data = entries.data
         self.width = int(np.max(self.row - self.column, initial=0)) + 1
-        self.is_narrow = self.width <= _MAX_BAND and self.width * size <= _MAX_BAND_ENTRIES
-
-    def negatives(self) -> int:
-        """The number of negative eigenvalues, by eliminating one dense block after another."""
-        size = len(self.order)
-        matrix = sparse.csr_array((self.data, (self.row, self.column)), shape=(size, size))
-        step = max(self.width, 64)  # so that a block touches only the next
-        count, update = 0, np.zeros(())
-        for start in range(0, size, step):
-            rows = matrix[start : start + step, start : start + 2 * step].toarray()
-            block, coupling = rows[:, : len(rows)] - update, rows[:, len(rows) :]
-            # The next block loses couplingᵀ block⁻¹ coupling.
-            try:
-                root = linalg.cholesky(block, lower=True)
-                half = linalg.solve_triangular(root, coupling, lower=True)
-                update = half.T @ half
-            except linalg.LinAlgError:
-                values, vectors = np.linalg.eigh(block)
-                if not values.all():
-                    raise NotDefinite from None
-                count += int(np.sum(values < 0))
-                half = vectors.T @ coupling
-                update = half.T / values @ half
-        return count
 
 
 class _BandFactor:
@@ -124,17 +96,14 @@ class _SparseFactor:
         return self.factor.solve(load)
 
 
-def _definite(matrix: Sparse) -> _BandFactor | _SparseFactor:
+def _definite(matrix: Sparse) -> _BandFactor | Multifrontal:
     """The faster factor of a matrix that must be positive definite."""
     band = _Band(matrix)
-    factor = _BandFactor(band) if band.is_narrow else _SparseFactor(matrix)
-    if factor.negatives:
-        raise NotDefinite
-    return factor
+    return _BandFactor(band) if band.width <= _MAX_BAND else Multifrontal(matrix)
 
 
 def _condensed(
-    matrix: Sparse, inner: Sparse, factor: _BandFactor | _SparseFactor
+    matrix: Sparse, inner: Sparse, factor: _BandFactor | Multifrontal | _SparseFactor
 ) -> tuple[Sparse, Sparse]:
     """The response inner⁻¹ coupling (inner dof, outer dof), and the matrix on the joints alone.
 

@@ -20,7 +20,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -32,6 +31,7 @@ from .factor import Factor, NotDefinite, negative_eigenvalues
 
 SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-11, 1e-9)
 _MAX_STEPS = 200
+_AT_REST = 1e-7
 _UNSTRAINED = 1e-23  # Rayleigh's quotient of a motion that strains nothing but for rounding
 ILL_CONDITIONED = (
     "the stiffnesses differ too much to be solved in double precision; use fewer divisions, "
@@ -112,9 +112,8 @@ class Solver:
         raise NotDefinite
 
     def __getstate__(self) -> dict[str, object]:
-        """Without the factor and the iteration, neither of which can be pickled."""
-        left_out = "factor", "_relaxation"
-        return {name: value for name, value in vars(self).items() if name not in left_out}
+        """Without the factor, which is large."""
+        return {name: value for name, value in vars(self).items() if name != "factor"}
 
     @cached_property
     def factor(self) -> Factor:
@@ -183,8 +182,7 @@ class Solver:
     @cached_property
     def error(self) -> float:
         """The relative error of a solution by the factor alone."""
-        after_one_step, _ = self._relaxation
-        return float(np.abs(after_one_step.dofs).max(initial=0))
+        return float(np.abs(next(self._relaxation()).dofs).max(initial=0))
 
     @cached_property
     def free_motion(self) -> Array | None:
@@ -192,20 +190,19 @@ class Solver:
 
         A random motion is left to relax. A sound structure comes to rest; a mechanism does not.
         """
-        first, later = self._relaxation
-        for dofs, state in chain([first], later):
-            if np.abs(dofs).max(initial=0) < 1e-7:
+        if self.error < _AT_REST:
+            return None
+        for dofs, state in self._relaxation():
+            if np.abs(dofs).max(initial=0) < _AT_REST:
                 return None
             if state @ (self.stiffness @ state) < _UNSTRAINED * (dofs @ dofs):
                 return dofs
         raise AnalysisError(ILL_CONDITIONED)
 
-    @cached_property
-    def _relaxation(self) -> tuple[_Iterate, Iterator[_Iterate]]:
-        """A random motion without load, after one step and after each later one."""
+    def _relaxation(self) -> Iterator[_Iterate]:
+        """A random motion without load, after each step."""
         dofs = np.random.default_rng(self.size).standard_normal(self.size)
-        iterates = self._iterates(_Iterate(dofs, self.transformation @ dofs), 0.0, 0.0)
-        return next(iterates), iterates
+        return self._iterates(_Iterate(dofs, self.transformation @ dofs), 0.0, 0.0)
 
     def _converged(
         self, start: _Iterate, on_dofs: Array | float, on_state: Array | float

@@ -37,6 +37,7 @@ _ON_SPAN = 2e-4  # of a member's length, which allows for coordinates that were 
 ENDS = ("start", "end")
 _OUT_OF_PLANE = {None: (), "xy": (2, 3, 4), "xz": (1, 3, 5), "yz": (0, 4, 5)}
 _SENSES: dict[object, int] = {"tension": 1, "compression": -1}
+_PINNED = ("ry", "rz", "warp")
 _NOWHERE = (np.nan,) * 3
 Entry = TypeVar("Entry", bound=Attached)
 
@@ -95,7 +96,7 @@ class Frame:
         """Such as "xz"; None for a model in space."""
         self.out_of_plane: list[int] = list(_OUT_OF_PLANE[self.plane])
         """The global DOFs that the plane holds. The first is the displacement normal to it."""
-        self._options, self._inclined_fibres = tables.options, inclined_fibres
+        self.options, self._inclined_fibres = tables.options, inclined_fibres
         self.theory = theory = self._theory_named(tables.options.theory)
         """That of the beams without their own, before their factors on stiffness and mass."""
         self.fields = theory.fields
@@ -146,7 +147,7 @@ class Frame:
         return [
             entry.model_copy(
                 update={
-                    "node": tuple(self._name_of(member, x) for x in entry.position),
+                    "node": tuple(self.name_at(member, x) for x in entry.position),
                     "member": (self.names[member],),
                 }
             )
@@ -386,14 +387,15 @@ class Frame:
         self.end_springs = np.zeros(self.released.shape)
         for number, member in enumerate(self.members):
             for end, names in (member.releases or {}).items():
-                self.released[number, ENDS.index(end), list(map(dofs.index, names))] = True
+                freed = [dof for name in names for dof in (_PINNED if name == "pinned" else [name])]
+                self.released[number, ENDS.index(end), list(map(dofs.index, freed))] = True
             for end, springs in (member.springs or {}).items():
                 where = number, ENDS.index(end), list(map(dofs.index, springs))
                 self.released[where] = True
                 self.end_springs[where] = list(springs.values())
 
     def _theory_named(self, name: str) -> Theory:
-        theory = Theory.of_model(name, self._options.shear_model)
+        theory = Theory.of_model(name, self.options.shear_model)
         theory = replace(theory, inclined_fibres=self._inclined_fibres)
         if self.plane:  # a section that cannot twist must not be stiffened by held warping
             theory = replace(theory, restrains_warping=False)
@@ -456,7 +458,8 @@ class Frame:
             raise InputError(f"{node} is out of order; list the nodes from its start to its end")
         return NearLines(joint, member, xi, gap)
 
-    def _name_of(self, member: int, position: float) -> str:
+    def name_at(self, member: int, position: float) -> str:
+        """That of the node which a support or a mass at a `position` has."""
         return f"{self.names[member]}@{position:g}"
 
     def _add_positions(self, entry: Attached) -> None:
@@ -464,7 +467,7 @@ class Frame:
         for member in self.chosen(entry.member) if entry.position else ():
             for position in entry.position or ():
                 joint = self._joint_near(member, self.xi_at(member, position, "position"))
-                name = self._name_of(member, position)
+                name = self.name_at(member, position)
                 if self.joints.setdefault(name, joint) != joint:
                     raise InputError(f"{name!r} is the name of another node already")
                 if joint == len(self.joint_names):

@@ -195,6 +195,12 @@ class Cases:
 
         given = np.zeros(frame.fields.dof_count)
         given[:RIGID] = *(load.force or _NOTHING), *(load.moment or _NOTHING)
+        is_plain = load.axes == "global" and not load.given("at", "offset", "bimoment", "member")
+        if load.node and is_plain and not frame.deformable.any():  # as on all joints of a building
+            self._check_plane(given)
+            joints, levers = dict.fromkeys(map(frame.joint, load.node)), np.zeros((3, 3))
+            loads.on_joint_nodes += [PointLoad(joint, 0, given, levers) for joint in joints]
+            return
         if load.node:
             for offset in self.joint_nodes.rigid_offsets(load):
                 loads.on_joint_nodes.append(self._on_joint(offset, given))

@@ -112,7 +112,11 @@ class Canvas:
         """Explain below the picture all that was drawn with a `label`, each label once."""
         handles, labels = self.ax.get_legend_handles_labels()
         if first := dict(zip(labels[::-1], handles[::-1], strict=True)):
-            place = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "labelspacing": 1.5}
+            place: dict[str, Any] = {
+                "loc": "upper center",
+                "bbox_to_anchor": (0.5, 0),
+                "labelspacing": 1.5,
+            }
             self.ax.legend(first.values(), first, ncols=3, frameon=False, fontsize=9, **place)
 
     def label(

@@ -96,7 +96,9 @@ def draw_supports(canvas: Canvas, model: Model) -> None:
     for (name, angle), points in _symbols(canvas, model).items():
         style = {"color": GREEN, "mfc": "none", "mew": 1.1, "label": name}
         marker = _marker(name, angle)
-        canvas.marks(np.array(points), marker=marker, ms=size * abs(marker.vertices).max(), **style)
+        canvas.marks(
+            np.array(points), marker=marker, ms=size * np.abs(marker.vertices).max(), **style
+        )
     if len(supports.along):
         dots = {"linewidths": 6, "linestyles": [(0, (0.2, 0.9))], "zorder": 0}
         canvas.lines(outlines(frame)[supports.along], color=GREEN, label="supported along", **dots)
@@ -109,8 +111,8 @@ def draw_supports(canvas: Canvas, model: Model) -> None:
     ):
         member, end = np.nonzero(chosen)
         inset = np.minimum(0.015 * frame.size / frame.lines.length[member], 0.2)
-        points = frame.lines.at(member, np.abs(end - inset))[1]
-        canvas.marks(points, marker="o", mfc=face, color=INK, ms=size / 7, label=name)
+        ends = frame.lines.at(member, np.abs(end - inset))[1]
+        canvas.marks(ends, marker="o", mfc=face, color=INK, ms=size / 7, label=name)
 
 
 def draw_ties(canvas: Canvas, model: Model) -> None:
@@ -148,7 +150,8 @@ def _symbols(canvas: Canvas, model: Model) -> dict[tuple[str, int], list[Array]]
     joint = model.cases.joint_nodes.joint[supports.constraints.node]
     _, rows, arms, stiffness = supports.constraints
     is_one_way = np.isin(np.arange(len(joint)), list(supports.one_way))
-    moves, turns = rows[:, :3].any(axis=1), rows[:, 3:RIGID].any(axis=1) & ~rows[:, :3].any(axis=1)
+    moves = np.count_nonzero(rows[:, :3], axis=1) > 0
+    turns = (np.count_nonzero(rows[:, 3:RIGID], axis=1) > 0) & ~moves
     of_plane, vertical = np.eye(RIGID)[frame.out_of_plane], np.eye(RIGID)[2 - (frame.plane == "xy")]
     inward = np.zeros(frame.points.shape)
     np.add.at(inward, frame.ends[~frame.truss], frame.outward[~frame.truss])
@@ -170,7 +173,7 @@ def _symbols(canvas: Canvas, model: Model) -> dict[tuple[str, int], list[Array]]
             found["rotation held", 0].append(point)
         for row in np.flatnonzero(here & ~(held & bool(is_bearing)) & (moves | (turns & ~held))):
             name = "one-way support" if is_one_way[row] else "brace" if held[row] else "spring"
-            sign = supports.one_way[row].sign if is_one_way[row] else 1
+            sign = supports.one_way[int(row)].sign if is_one_way[row] else 1
             angle = _angle(canvas, sign * rows[row, :3])
             if angle is None and not is_one_way[row]:
                 name += " on a rotation" if turns[row] else ", out of the page"

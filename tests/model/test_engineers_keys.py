@@ -438,3 +438,37 @@ WEIGHTS = {"from_loads": {"default": 1}, "gravity": DOWN}
 def test_misuse(build, cause):
     with pytest.raises(sb.InputError, match=cause):
         build()
+
+
+def test_a_bay_with_both_bars_slack_is_doubted():
+    model = braced([{"node": ["B", "C"], "force": DOWN}], masses=[{"node": "B", "mass": 1}])
+    soft = [*model.tables.supports, {"node": "B", "springs": {"ux": 30}}]
+    model = model.replaced(supports=soft, options={"accept": ["bar-buckles", "undivided-bars"]})
+    assert not sb.static(model).warnings
+    for result in (sb.buckling(model), sb.modal(model, modes=1, preload=True)):
+        assert "slack-bracing" in [doubt.code for doubt in result.doubts]
+    with pytest.raises(sb.AnalysisError, match="'AC' and 'DB' are both slack"):
+        sb.static(model, {"default": 2}, second_order=True)
+    swayed = model.replaced(loads=[*model.tables.loads, {"node": "B", "force": [1, 0, 0]}])
+    assert "slack-bracing" not in [doubt.code for doubt in sb.buckling(swayed).doubts]
+
+
+@pytest.mark.parametrize(
+    ("mass", "load"),
+    [
+        ({"position": 1, "mass": 5}, {"position": 1, "force": [0, 0, -49]}),
+        ({"line_mass": 5}, {"line_force": [0, 0, -49]}),
+    ],
+)
+def test_a_mass_on_a_member_and_its_weight(mass, load):
+    loads = [{"gravity": [0, 0, -9.81]}, load | {"member": "m"}]
+    model = beam(constants(), 2, CANTILEVER, loads).replaced(masses=[mass | {"member": "m"}])
+    assert "mass-twice" in [doubt.code for doubt in model.doubts]
+
+
+def test_a_pinned_end_has_no_moment():
+    clamps = [{"node": ["A", "B"], "hold": "clamped"}]
+    model = beam(constants(), 2, clamps, [{"member": "m", "line_force": [0, 1, -1]}])
+    member = model.tables.members[0].stated() | {"releases": {"start": "pinned", "end": "pinned"}}
+    middle = sb.static(model.replaced(members=[member])).at("m", 1)
+    close([middle.My, middle.Mz], [-0.5, -0.5], 1e-9)

@@ -30,7 +30,8 @@ from ..refinement import add_error, change_of_values, refine, state_under
 from ..registry import analysis
 from ..resolution import resolves
 from ..results.base import ByName, Record, Result
-from ..results.diagrams import Diagrams, Stations
+from ..results.diagrams import Diagrams
+from ..results.member_fields import Stations
 from ..results.modes import mode_count
 
 if TYPE_CHECKING:

@@ -10,6 +10,7 @@ import numpy as np
 from ..._typing import Array
 from ...assembly.geometric_stiffness import InitialStress, Limit
 from ...assembly.loads import Loading
+from ...assembly.strategy import is_large
 from ...assembly.system import System
 from ...checks import likely_causes
 from ...doubts import Doubt
@@ -27,7 +28,7 @@ from ..one_way import in_state
 from ..preload import preloaded
 from ..refinement import Common, add_error, case_names, change_of_values, refine
 from ..registry import analysis
-from ..resolution import resolves
+from ..resolution import energy_of_higher_degrees, resolves, unresolved
 from ..results.base import ByName, Each, Record, Result
 from ..results.member_fields import Field
 from ..results.modes import Mode, mode_count
@@ -93,7 +94,7 @@ class BucklingResult(Result):
     """(mode,) the multiples of the loads at which the structure buckles, ascending."""
     _refined: _Refined
     _refine_reversed: Callable[[], _Refined] | None
-    """With solids or one-way members, the reversed loads are solved apart and on demand."""
+    """With solids, one-way members or many members, the reversed loads are solved on demand."""
     governs: bool | None = None
     """With `each`, whether no other case has a lower factor."""
 
@@ -123,15 +124,14 @@ class BucklingResult(Result):
             lambda member: Record(("N", "My", "Mz"), largest[member].tolist()),
         )
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as in the JSON output.
+    def entries(self) -> dict[str, Any]:
+        """The entries of `to_dict`, and with `each` whether it `governs`.
 
         Returns
         -------
         dict
-            Of dicts, lists and numbers; with `each`, also whether it `governs`.
         """
-        return super().to_dict() | ({} if self.governs is None else {"governs": self.governs})
+        return super().entries() | ({} if self.governs is None else {"governs": self.governs})
 
     @cached_property
     def _reversed(self) -> _Refined:
@@ -265,10 +265,20 @@ def buckling(
                 )
         lowest = min(results, key=lambda result: result.factors.min(initial=np.inf))
         return Each(
-            replace(own, governs=own is lowest and bool(len(own.factors))) for own in results
+            replace(
+                own,
+                governs=own is lowest and bool(len(own.factors)),
+                findings=tuple(
+                    doubt._replace(text=f"case {own.case!r}, {doubt.text}")
+                    for doubt in own.findings
+                ),
+            )
+            for own in results
         )
     refined_for = partial(_refined, model, case, constant, count, check_local)
-    apart = isinstance(model, Model) and (model.frame.deformable.any() or model.cases.has_one_way)
+    apart = isinstance(model, Model) and (
+        model.frame.deformable.any() or model.cases.has_one_way or is_large(model.frame)
+    )
     refined = refined_for((1,) if apart else _SIGNS)
     return BucklingResult(
         **refined.common,
@@ -298,7 +308,13 @@ def _refined(
     name = "buckling" if 1 in signs else _REVERSED
     graded = _graded(model, estimate)
     solution, common = refine(
-        graded, name, lambda system: _sharpened(estimate(system)), _change, exact=True, state="own"
+        graded,
+        name,
+        lambda system: _sharpened(estimate(system)),
+        _change,
+        exact=True,
+        state="own",
+        needs=_needs,
     )
     common["model"] = model
     # A mesh whose roots stay this far above a limit may also miss one about as far below it.
@@ -393,6 +409,19 @@ def _change(coarse: _Solution, fine: _Solution) -> float:
     return max(change_of_values(first.values, second.values) for first, second in pairs)
 
 
+def _needs(solution: _Solution) -> Array:
+    """(member,) what each adds to the error of the factors, if it has its first degree."""
+    system = solution.equilibrium.system
+    states = np.hstack([roots.states for roots in solution.roots.values()])
+    needs = energy_of_higher_degrees(system, states)
+    for sign, roots in solution.roots.items():
+        for highest in roots.values[-1:]:
+            stress = solution.resultants(sign * highest)
+            needs[unresolved(system, stress, system.element.degrees[0])] = np.inf
+    # Without a mode, nothing tells where one might be.
+    return needs if states.size and len(system.element.degrees) > 1 else needs + np.inf
+
+
 def _graded(model: Model, estimate: Callable[[System], _Solution]) -> Model:
     """With cuts that close in on each section whose limit is near a root of the coarsest mesh.
 
@@ -428,6 +457,8 @@ def _doubts(solution: _Solution, count: int) -> list[Doubt]:
         )
         remark += f", up to a strain of {_SOLID_STRAIN:.0%}" * bool(solution.equilibrium.solids)
         doubts.append(Doubt.of("missing-modes", "buckling", remark))
+    if (remark := solution.equilibrium.system.opposed) and 1 in solution.roots:
+        doubts.append(Doubt.of("slack-bracing", "buckling", remark))
     if frame.truss.any():
         for sign in solution.signs:
             loaded = _loaded(solution, sign, elastic=False)

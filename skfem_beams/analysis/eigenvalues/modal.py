@@ -1,5 +1,6 @@
 """Free vibration, with or without initial stress: the ω at which K + KG − ω² M is singular."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple
@@ -66,21 +67,25 @@ class ModalResult(Result):
     @cached_property
     def modes(self) -> tuple[Mode, ...]:
         """The shapes of `frequencies`, orthonormal in the mass."""
-        modes = [
-            Mode(self._system, state.copy(), f"{frequency:.5g} Hz", rigid=frequency == 0)
-            for frequency, state in zip(self.frequencies, self._states.T, strict=True)
-        ]
-        return tuple(mode.scaled(np.sign(mode.largest())) for mode in modes)
+        return tuple(mode.scaled(np.sign(mode.largest())) for mode in self._of_any_sign())
+
+    def _of_any_sign(self) -> Iterator[Mode]:
+        for frequency, state in zip(self.frequencies, self._states.T, strict=True):
+            yield Mode(self._system, state.copy(), f"{frequency:.5g} Hz", rigid=frequency == 0)
+
+    @cached_property
+    def _kinds_and_shares(self) -> list[tuple[str, Record]]:
+        return [(mode.kind, mode.shares) for mode in self._of_any_sign()]
 
     @property
     def kinds(self) -> list[str]:
         """Each of `modes` in words, such as "bending about z + twist"."""
-        return [mode.kind for mode in self.modes]
+        return [kind for kind, _ in self._kinds_and_shares]
 
     @property
     def shares(self) -> list[Record]:
         """For each of `modes`, the fractions of its strain energy, as in `Mode.shares`."""
-        return [mode.shares for mode in self.modes]
+        return [shares for _, shares in self._kinds_and_shares]
 
     @cached_property
     def effective_masses(self) -> Array:
@@ -164,7 +169,7 @@ def modal(
         elastic = system.strategy.frequencies(system, stress, elastic, rigid_count, count)
         notes.extend(system.strategy.doubts("modal", system, stress))
         frequencies = np.append(np.zeros(rigid_count), np.sqrt(elastic.values) / (2 * np.pi))
-        states = np.hstack([rigid, elastic.states])
+        states = np.hstack([rigid, elastic.states]) if rigid_count else elastic.states
         return _Solution(system, frequencies[:count], states[:, :count], stress)
 
     solution, common = refine(

@@ -13,6 +13,7 @@ from ...doubts import Doubt, reported, texts
 from ...model import Model
 from ...numerics import frozen
 from ...records import ByName as ByName
+from ...records import Listing
 from ...records import Record as Record
 
 if TYPE_CHECKING:
@@ -140,9 +141,18 @@ class Result(Tabular):
             `type`, `case`, the attributes in `keys`, `error_estimate` and `unknowns`, as plain
             dicts, lists and numbers. An entry of an array that is not finite is None.
         """
+        return plain(self.entries())
+
+    def entries(self) -> dict[str, Any]:
+        """The entries of `to_dict`, as the records and arrays that the attributes are.
+
+        Returns
+        -------
+        dict
+        """
         one_way = ["slack"] * self.model.cases.has_one_way
         names = ("type", "case", *self.keys, *one_way, "error_estimate", "unknowns")
-        return {name: plain(getattr(self, name)) for name in names}
+        return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
         return f"<{self.type} result with {', '.join(self.keys)}>"
@@ -167,10 +177,14 @@ class Each(tuple[R, ...], Generic[R]):
 
 def plain(value: object) -> Any:
     """Nested results as dicts, lists and numbers."""
+    if isinstance(value, float | str) and not isinstance(value, np.generic):
+        return value
     if isinstance(value, np.ndarray | np.generic):
         if value.dtype.kind == "f" and not np.isfinite(value).all():  # JSON has no infinity
             return np.where(np.isfinite(value), value, np.array(None)).tolist()
         return value.tolist()
+    if isinstance(value, Listing):
+        return dict(value.plain_items())
     if isinstance(value, Mapping):
         return {name: plain(entry) for name, entry in value.items()}
     return list(map(plain, value)) if isinstance(value, list | tuple) else value

@@ -11,8 +11,9 @@ from ... import _lazy
 from ..._typing import Array
 from ...arguments import finite_array
 from ...assembly.system import System
+from ...records import Listing
 from .base import ByName, Record, Tabular
-from .member_fields import STATIONS, Field, Peaks
+from .member_fields import Field, Peaks, Stations
 from .strain_energy import Strained, by_action, spring_work
 
 if TYPE_CHECKING:
@@ -53,8 +54,11 @@ class Deformation(Tabular, ABC):
     @cached_property
     def members(self) -> ByName[Record]:
         """For each member: the stations `x`, and each quantity at them, in local axes."""
-        numbers = self.system.frame.numbers
-        return ByName("member", numbers, lambda member: self.along(member, *self.stations(member)))
+        return Listing("member", self.system.frame.numbers, self._listed)
+
+    def _listed(self) -> tuple[Record, Array]:
+        """The quantities at the stations of all members, and the member of each station."""
+        return self.along(*self._stations), self._stations.member
 
     @cached_property
     def energy(self) -> Record:
@@ -166,19 +170,20 @@ class Deformation(Tabular, ABC):
         before : numpy.ndarray
             (station,) whether each lies just before a jump.
         """
-        return merged_stations([], self._stations_of_motion(member))
-
-    def _stations_of_motion(self, member: int) -> Array:
-        """The xi at which loads act, and at which a displacement or a rotation has its extreme."""
-        first, last = self.system.coarse.end_nodes[member]
-        at_loads = self.system.coarse.node_xi[first : last + 1]
-        return np.append(at_loads, self._peaks_of_motion.of(member))
+        here = self._stations.of(member)
+        return self._stations.xi[here], self._stations.before[here]
 
     @cached_property
-    def _peaks_of_motion(self) -> Peaks:
+    def _stations(self) -> Stations:
+        return Stations.listing(len(self.system.frame.names), {}, self._points_of_motion())
+
+    def _points_of_motion(self) -> Peaks:
+        """Where loads act, and where a displacement or a rotation has its extreme."""
+        coarse = self.system.coarse
         units = self.system.fields.dof_scales(self.system.frame.radii.max())
         noise = 1e-9 * np.abs(self.motion.series * units).max()
-        return self.motion.extremes(np.diag(units), noise)
+        at_loads = coarse.node_member, coarse.node_xi
+        return Peaks.joined(at_loads, self.motion.extremes(np.diag(units), noise))
 
     def to_meshio(self, solid: bool = False, scale: float | None = None) -> "meshio.Mesh":
         """The deformed frame as a mesh, to write in any format that meshio knows.
@@ -233,20 +238,3 @@ class Deformation(Tabular, ABC):
             The picture.
         """
         return _lazy.frames.plot_deformation(self, show, **options)
-
-
-def merged_stations(jumps: npt.ArrayLike, wanted: npt.ArrayLike) -> tuple[Array, Array]:
-    """The xi on both sides of the `jumps`, at even steps and where `wanted`; no other twice.
-
-    Returns those, rising, and whether each lies just before a jump. Both are (station,).
-    """
-    xi = np.union1d([0.0, 1.0], jumps)
-    doubled = xi[1:-1]
-    for more in (STATIONS, np.unique(wanted)):
-        after = np.searchsorted(xi, more).clip(1, len(xi) - 1)
-        is_new = np.minimum(more - xi[after - 1], xi[after] - more) > 1e-8
-        is_distinct = np.diff(more, prepend=-1) > 1e-8
-        xi = np.union1d(xi, more[is_new & is_distinct])
-    xi = np.append(doubled, xi)
-    order = np.argsort(xi, kind="stable")
-    return xi[order], order < len(doubled)

@@ -1,7 +1,7 @@
 """The member forces and motions of many solutions at once, and where a mix of them peaks."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -10,7 +10,7 @@ from ..._typing import Array
 from ...assembly.mesh import MemberMesh
 from ...assembly.system import System
 from ...fields import MEMBER_FORCES, TSV, TW
-from .member_fields import STATIONS, Field
+from .member_fields import STATIONS, Field, Stations
 
 Mix = Callable[[Array], Array]
 """From values (..., solution) to (..., bound), each of which is wanted where it is greatest."""
@@ -33,19 +33,6 @@ class Solved(Protocol):
     def resultants(self) -> Field:
         """The forces along the members."""
         ...
-
-
-class Stations(NamedTuple):
-    """In order along each member in turn. Each field is (station,)."""
-
-    member: Array
-    xi: Array
-    before: Array
-    """Whether it lies just before a jump."""
-
-    def of(self, member: int) -> slice:
-        """Those of one member."""
-        return slice(*np.searchsorted(self.member, [member, member + 1]))
 
 
 class Diagrams:

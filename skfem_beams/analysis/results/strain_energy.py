@@ -42,8 +42,9 @@ class Strained(NamedTuple):
                 stress[group.points] = resultants = group.solid.resultants(solids[group])
                 strain[group.points] = resultants @ group.energy.compliance[0, 0]
                 continue
-            strain[group.points] = group.values(group.shapes.strain, state)
-            stress[group.points] = group.values(group.energy.stiffness @ group.shapes.strain, state)
+            resultants = group.energy.stiffness @ group.shapes.strain
+            group.within(strain)[:] = group.values(group.shapes.strain, state)
+            group.within(stress)[:] = group.values(resultants, state)
             if loading and (free := loading.free_strain[group.points]).any():
                 strain[group.points] -= free
                 stress[group.points] -= np.matvec(group.energy.stiffness[group.unique_index], free)

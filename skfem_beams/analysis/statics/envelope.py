@@ -18,8 +18,9 @@ from ...schema.analyses import Imperfection
 from ...schema.types import CaseName
 from ...sections.stresses import von_mises
 from ..registry import analysis
-from ..results.base import ByName, Record, Result, plain
-from ..results.diagrams import Diagrams, Stations
+from ..results.base import ByName, Record, Result
+from ..results.diagrams import Diagrams
+from ..results.member_fields import Stations
 from ..results.quantities import FORCES
 from .combinations import Combinations
 from .static import StaticResult, doubts, refined_combinations, result_of_row
@@ -84,16 +85,15 @@ class EnvelopeResult(Result):
         numbers = {frame.names[member]: member for member in members_with_strength(frame)}
         return ByName("member with fy", numbers, self._utilisation_of)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result as in the JSON output.
+    def entries(self) -> dict[str, Any]:
+        """The entries of `to_dict`, with the `utilisation` if any material has `fy`.
 
         Returns
         -------
         dict
-            Of dicts, lists and numbers; with the `utilisation` if any material has `fy`.
         """
-        found = {key: value for key, value in super().to_dict().items() if key != "slack"}
-        return found | ({"utilisation": plain(self.utilisation)} if self.utilisation else {})
+        found = {key: value for key, value in super().entries().items() if key != "slack"}
+        return found | ({"utilisation": self.utilisation} if self.utilisation else {})
 
     def plot(self, show: str = "My", **options: Any) -> "Figure":
         """Draw the band between the least and the greatest of a member force.

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..._typing import Array
 from ...assembly.geometric_stiffness import InitialStress
+from ...assembly.strategy import is_large
 from ...errors import AnalysisError, located
 from ...fields import N
 from ...schema.analyses import Imperfection
@@ -63,6 +64,8 @@ def _iterated(
     `shape` (state,) is the imperfection. Gives the last stress, and the solution under it.
     """
     scales = first.system.fields.resultant_scales(first.system.frame.size)
+    frame = first.system.frame
+    tolerance = max(1e-10, is_large(frame) * frame.options.rtol / 30)  # where steps are dear
     for _ in range(_MAX_STEPS):
         solution = Equilibrium(first.loading, stress, shape)
         next_stress = stress
@@ -74,7 +77,7 @@ def _iterated(
 
         change = np.abs((resultants - stress.resultants) / scales).max(initial=0)
         largest = np.abs(resultants / scales).max(initial=0)
-        if change <= 1e-10 * largest + 1e-14 * solution.force_scale:
+        if change <= tolerance * largest + 1e-14 * solution.force_scale:
             return stress, solution
         stress = replace(next_stress, resultants=resultants)
     raise AnalysisError(

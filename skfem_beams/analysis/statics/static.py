@@ -23,9 +23,9 @@ from .. import assumptions
 from ..equilibrium import Equilibrium
 from ..refinement import Common, case_names, refine
 from ..registry import analysis
-from ..results.base import ByName, Each, Record, Result, plain
-from ..results.deformation import Deformation, merged_stations
-from ..results.member_fields import Field, Peaks
+from ..results.base import ByName, Each, Record, Result
+from ..results.deformation import Deformation
+from ..results.member_fields import Field, Peaks, Stations
 from ..results.solids import SolidMember, solid_members
 from ..results.strain_energy import Strained
 from .combinations import Combinations, combinations, solve_case
@@ -241,40 +241,23 @@ class StaticResult(Result, Deformation):
         quantities = {"x": motion.pop("x")} | in_order | motion
         return Record(quantities, quantities.values())
 
-    def stations(self, member: int) -> tuple[Array, Array]:
-        """Where a member is listed: evenly, on both sides of each jump, and at the extremes.
+    @cached_property
+    def _stations(self) -> Stations:
+        """Also on both sides of each jump, at all peaks of the moments, and at other extremes."""
+        of_moments = self.equilibrium.resultants.peaks([MY, MZ], self._least_moment)
+        wanted = Peaks.joined(self._points_of_motion(), of_moments, self._peaks)
+        return Stations.listing(len(self.system.frame.names), self.equilibrium.jumps, wanted)
 
-        Parameters
-        ----------
-        member
-            Its number.
-
-        Returns
-        -------
-        xi
-            (station,) ascending, from 0 at its start to 1 at its end.
-        before
-            (station,) which of them lie just before a jump.
-        """
-        resultants = self.equilibrium.resultants
-        of_moments = [
-            xi for row in (MY, MZ) for xi in resultants.peaks(member, row, self._least_moment)
-        ]
-        of_motion, of_forces = self._stations_of_motion(member), self._peaks.of(member)
-        wanted = np.concatenate([of_motion, of_moments, of_forces])
-        return merged_stations(self.equilibrium.jumps.get(member, []), wanted)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as in the JSON output.
+    def entries(self) -> dict[str, Any]:
+        """The entries of `to_dict`, with the `worst_stresses` if they were asked for.
 
         Returns
         -------
         dict
-            Of dicts, lists and numbers; with the `worst_stresses` if they were asked for.
         """
-        stresses = {"worst_stresses": plain(self.worst_stresses)} if self.with_stresses else {}
-        used = {"utilisation": plain(self.utilisation)} if stresses and self.utilisation else {}
-        return super().to_dict() | stresses | used
+        stresses = {"worst_stresses": self.worst_stresses} if self.with_stresses else {}
+        used = {"utilisation": self.utilisation} if stresses and self.utilisation else {}
+        return super().entries() | stresses | used
 
     def _strained(self) -> Strained:
         return _strained(self.equilibrium)
@@ -518,6 +501,5 @@ def _strained(solution: Equilibrium) -> Strained:
     stress = solution.stress.resultants
     strain = np.zeros_like(stress)
     for group in solution.system.groups:
-        compliance = group.energy.compliance[group.unique_index]
-        strain[group.points] = np.matvec(compliance, stress[group.points])
+        group.within(strain)[:] = group.pointwise(group.energy.compliance, group.within(stress))
     return Strained(strain, stress, solution.solids)
