@@ -147,7 +147,10 @@ def file_name(name: str) -> str:
 
 
 def _write_grid(shape: Deformation, solid: bool, path: Path) -> None:
-    shape.to_meshio(solid).write(path)
+    grid = shape.to_meshio(solid)
+    if solid:  # seven digits are plenty to look at, and halve the file
+        grid.point_data = {name: own.astype("float32") for name, own in grid.point_data.items()}
+    grid.write(path)
 
 
 def _write_json(results: Results, path: Path) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from ..analysis import StaticResult
 from ..analysis.results.deformation import Deformation
 from ..analysis.results.solids import SolidMember
 from ..fields import WARP
-from ..sections.base import Geometric
+from ..sections.base import Geometric, UnitStresses
 from ..sections.matrices import in_space
 from ..theory.tapered import Tapered
 
@@ -18,6 +19,8 @@ _SHOWN_DISPLACEMENT = 0.06  # of the frame's size
 _SHOWN_DEFORMATION = 0.12  # of the size of a section that deforms
 _PER_SOLID_ELEMENT = 12  # stations
 _SHOWN_ROTATION = 0.9  # radians
+_FIELDS: WeakKeyDictionary[Tapered, dict[object, UnitStresses]] = WeakKeyDictionary()
+"""At the stations of tapers, which all shapes of a model have in common."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,9 +66,9 @@ def sweeps_of(deformation: Deformation, solid: bool) -> list[SweptMembers]:
 
 
 def station_count(deformation: Deformation) -> int:
-    """From 41 a member down to 5 in a large frame; odd, so that one lies at midspan."""
+    """From 31 a member down to 5 in a large frame; odd, so that one lies at midspan."""
     member_count = max(len(deformation.system.frame.names), 1)
-    intervals = int(np.clip(2000 // member_count, 4, 40))
+    intervals = int(np.clip(2000 // member_count, 4, 30))
     return intervals // 2 * 2 + 1
 
 
@@ -94,8 +97,8 @@ def over_sections(deformation: Deformation) -> Iterator[SweptMembers]:
             omega, unit_stress = fields.omega[None], fields.stress[None]
             yield _swept(deformation, members, xi, arms, omega, triangles, unit_stress)
         else:
-            per_taper = min(count, 17, 4 + 40 // len(properties.tapers))
-            for taper in range(len(properties.tapers)):
+            for taper, extent in enumerate(np.diff(properties.xi)):
+                per_taper = 2 * int(np.clip(np.ceil(extent * count / 3), 2, 8)) + 1
                 yield from _over_taper(deformation, members, properties, taper, per_taper)
 
 
@@ -138,11 +141,14 @@ def _over_taper(
         steps = np.linspace(0, 1, count)
         last_points = shape.skeleton(target)[0]
         points = points + steps[:, None, None] * (last_points - points)  # (station, point, 2)
-        found = []
+        known, found = _FIELDS.setdefault(properties, {}), []
         for within, at in zip(first + (last - first) * steps, points, strict=True):
             section = properties.section_of(number, within)
-            fields = section.shape("a solid").fields_at(at, strict=False)
-            found.append(properties.sloping_of(number, within, fields) if stressed else fields)
+            if (section, number, False) not in known:
+                known[section, number, False] = section.shape("a solid").fields_at(at, strict=False)
+            if (key := (section, number, stressed)) not in known:
+                known[key] = properties.sloping_of(number, within, known[section, number, False])
+            found.append(known[key])
         _, omega, stress, _ = map(np.array, zip(*found, strict=True))
         xi = start + (end - start) * (low + (high - low) * steps)
         arms = points + properties.arm((0, 0), xi[:, None])

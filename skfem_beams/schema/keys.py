@@ -59,7 +59,7 @@ MatricesKeys = TypedDict('MatricesKeys', {'timoshenko_stiffness': Required[Seque
 ConstantsKeys = TypedDict('ConstantsKeys', {'A': Required[Amount], 'material': Required[str | AnyMaterial], 'Iy': Required[Amount], 'Iz': Required[Amount], 'J': Required[Amount], 'Iyz': Amount, 'Cw': Amount, 'Ay': Amount, 'Az': Amount, 'Kw': Amount, 'shear_centre': Sequence[Amount] | Array, 'beta_y': Amount, 'beta_z': Amount, 'beta_w': Amount, 'In': Amount}, total=False)
 HaunchKeys = TypedDict('HaunchKeys', {'length': Required[Amount], 'depth': Required[Amount]}, total=False)
 EndKeys = TypedDict('EndKeys', {'start': HaunchKeys, 'end': HaunchKeys}, total=False)
-EndKeys1 = TypedDict('EndKeys1', {'start': Literal['ux', 'uy', 'uz', 'rx', 'ry', 'rz', 'warp'] | Sequence[Literal['ux', 'uy', 'uz', 'rx', 'ry', 'rz', 'warp']], 'end': Literal['ux', 'uy', 'uz', 'rx', 'ry', 'rz', 'warp'] | Sequence[Literal['ux', 'uy', 'uz', 'rx', 'ry', 'rz', 'warp']]}, total=False)
+EndKeys1 = TypedDict('EndKeys1', {'start': Literal['ux', 'uy', 'uz', 'rx', 'ry', 'rz', 'warp', 'pinned'] | Sequence[Literal['ux', 'uy', 'uz', 'rx', 'ry', 'rz', 'warp', 'pinned']], 'end': Literal['ux', 'uy', 'uz', 'rx', 'ry', 'rz', 'warp', 'pinned'] | Sequence[Literal['ux', 'uy', 'uz', 'rx', 'ry', 'rz', 'warp', 'pinned']]}, total=False)
 SpringsKeys = TypedDict('SpringsKeys', {'ux': Amount, 'uy': Amount, 'uz': Amount, 'rx': Amount, 'ry': Amount, 'rz': Amount, 'warp': Amount}, total=False)
 EndKeys2 = TypedDict('EndKeys2', {'start': SpringsKeys, 'end': SpringsKeys}, total=False)
 EndKeys3 = TypedDict('EndKeys3', {'start': Sequence[Amount] | Array, 'end': Sequence[Amount] | Array}, total=False)

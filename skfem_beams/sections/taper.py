@@ -78,6 +78,7 @@ class Taper:
     start: Section
     end: Section
     _sections: dict[float, Section] = field(default_factory=dict, repr=False)
+    _nudged: dict[float, Warping] = field(default_factory=dict, repr=False)
     _products: dict[float, Array] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
@@ -152,7 +153,9 @@ class Taper:
         shape, other = self.section(xi).source, target.source
         assert isinstance(shape, Scalar)
         assert isinstance(other, Scalar)
-        return shape.warping, shape.nudged(other, _NUDGE), _NUDGE * span
+        if xi not in self._nudged:
+            self._nudged[xi] = shape.nudged(other, _NUDGE)
+        return shape.warping, self._nudged[xi], _NUDGE * span
 
     def _strain_products(self, xi: float) -> Array:
         """(4, 8, 4, 8) ∫E a b of fibre strains for a unit of each centred strain.

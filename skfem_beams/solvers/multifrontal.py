@@ -58,18 +58,23 @@ class Multifrontal:
 
     def solve(self, load: Array) -> Array:
         """The motion under a `load`, both (dof,) or (dof, case)."""
-        if load.ndim > 1:
-            return np.column_stack([self.solve(own) for own in load.T])
         values = load[self._order].astype(float, copy=False)
         for rows, border, root, coupling in self._fronts:
-            values[rows] = own = blas.dtrsv(root, values[rows], lower=True)
+            values[rows] = own = _substituted(root, values[rows], transposed=False)
             values[border] -= coupling @ own
         for rows, border, root, coupling in reversed(self._fronts):
-            rest = values[rows] - values[border] @ coupling
-            values[rows] = blas.dtrsv(root, rest, lower=True, trans=True)
+            rest = values[rows] - coupling.T @ values[border]
+            values[rows] = _substituted(root, rest, transposed=True)
         motion = np.empty_like(values)
         motion[self._order] = values
         return motion
+
+
+def _substituted(root: Array, values: Array, *, transposed: bool) -> Array:
+    """L⁻¹ or L⁻ᵀ times `values` (row,) or (row, case)."""
+    if values.ndim == 1:
+        return blas.dtrsv(root, values, lower=True, trans=transposed)
+    return blas.dtrsm(1.0, root, values.T, side=1, lower=True, trans_a=not transposed).T
 
 
 def _fronts(matrix: Sparse, parts: list[Part]) -> Iterator[tuple[_Front, Array]]:

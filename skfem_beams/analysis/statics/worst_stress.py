@@ -8,8 +8,10 @@ import numpy as np
 
 from ..._typing import Array
 from ...sections import Section, Stresses
+from ...sections.anisotropic.model import Composite
 from ...sections.anisotropic.ply_stresses import PlyStresses
 from ...sections.base import Geometric
+from ...sections.stresses import von_mises
 from ...structure.frame import Frame
 from ...theory import MemberProperties
 from ..results.base import Record
@@ -48,6 +50,8 @@ def worst_stress(result: StaticResult, member: int) -> Record:
             found = map(properties.stresses, xi, result.section_loads(member, xi, before))
         return [_peak(properties, *station) for station in zip(xi, found, strict=True)]
 
+    if (kept := _worth_a_look(result, member, xi, before)) is not None:
+        xi, before = xi[kept], before[kept]
     peaks = peaks_at(xi, before)
     if all(has_geometry) and not frame.deformable[member]:
         severities = np.array([peak.severity for peak in peaks])
@@ -57,6 +61,24 @@ def worst_stress(result: StaticResult, member: int) -> Record:
         worst.entries["utilisation"] = max(peak.entries.get("utilisation", 0) for peak in peaks)
     entries = worst.entries | {"x": float(worst.xi * frame.lines.length[member])}
     return Record(entries, entries.values())
+
+
+def _worth_a_look(result: StaticResult, member: int, xi: Array, before: Array) -> slice | None:
+    """In a prism of one isotropic material, the worst station and its neighbours; else None."""
+    frame = result.system.frame
+    if frame.tapered[member] or frame.deformable[member]:
+        return None
+    section = frame.properties(member).section(0)
+    if (
+        isinstance(section.source, Composite)
+        or len(set(yield_stresses(section.shape("stresses")))) > 1
+    ):
+        return None
+    loads = result.section_loads(member, xi, before)
+    acts = loads.any(axis=0)
+    stresses = section.samples[0].stress[..., acts] @ loads[:, acts].T
+    first = max(int(von_mises(stresses.mT).max(axis=0).argmax()) - 1, 0)
+    return slice(first, first + 3)
 
 
 def _summit(xi: Array, values: Array) -> Array:
