@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from .analysis import registry as registry
     from .io import data_frames as data_frames
     from .io import grids as grids
+    from .io import member_files as member_files
     from .io import model_file as model_file
     from .io import results as results
     from .io import section_file as section_file
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from .io.meshes import frame_files as frame_files
     from .report import notebook as notebook
     from .report import page as page
+    from .view import blades as blades
     from .view import curves as curves
     from .view import frames as frames
     from .view import meshes as meshes
@@ -31,11 +33,11 @@ if TYPE_CHECKING:
 
 _PACKAGES = {
     "analysis": ("bridge", "registry"),
-    "io": ("data_frames", "grids", "model_file", "results", "section_file"),
+    "io": ("data_frames", "grids", "member_files", "model_file", "results", "section_file"),
     "io.formats": ("airfoil",),
     "io.meshes": ("frame_files",),
     "report": ("notebook", "page"),
-    "view": ("curves", "frames", "meshes", "model", "paths", "scene", "sections"),
+    "view": ("blades", "curves", "frames", "meshes", "model", "paths", "scene", "sections"),
 }
 
 

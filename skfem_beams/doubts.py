@@ -68,6 +68,7 @@ CODES = (
     "drawing-units",
     "layer-material",
     "left-out",
+    "layup-trimmed",
     "node-numbers",
     "history-columns",
     # Results
@@ -80,6 +81,7 @@ CODES = (
     "modes-left-out",
     "close-modes",
     "spectrum-range",
+    "damping-left-out",
     "time-step",
     "history-missed",
     "large-displacement",

@@ -4,6 +4,8 @@ import os
 for library in ("OMP", "OPENBLAS"):
     os.environ.setdefault(f"{library}_NUM_THREADS", "1")
 
+os.environ["SKFEM_BEAMS_CACHE"] = ""
+
 import pytest  # noqa: E402
 from hypothesis import settings  # noqa: E402
 from matplotlib import pyplot  # noqa: E402

@@ -152,7 +152,7 @@ def off_plumb(model: Model) -> Iterator[Doubt]:
     tangent, _, local_z = np.moveaxis(frame.lines.axes, -1, 0)
     lean = np.hypot(*tangent[:, :2].T)
     turn = np.degrees(np.arccos(local_z[:, 0].clip(-1, 1)))
-    straight = ~frame.lines.curvature.any(axis=1)
+    straight = ~frame.lines.is_curved
     for member in np.flatnonzero((lean < _PLUMB) & (turn > 5) & straight & ~frame.truss).tolist():
         properties = frame.properties(member)
         rigidity = properties.section(0).law.normal_stiffness[1:, 1:]

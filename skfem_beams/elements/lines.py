@@ -1,15 +1,16 @@
-"""The geometry of members: straight lines and circular arcs, with the axes of their sections."""
+"""The geometry of members: straight lines, arcs and curves, with the axes of their sections."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from .._typing import Array
 from ..errors import InputError
 from ..numerics import helix
+from .helices import Helices
 
 _PARALLEL = 1e-6  # radians
 
@@ -31,6 +32,8 @@ class Lines:
     twist
         (2, knot) 2 × line + xi, and the angle there by which the axes are turned about x. So one
         interpolation serves all lines.
+    curves
+        By line, those that pass through points. They have no `curvature` or `twist` besides.
     """
 
     start: Array
@@ -38,6 +41,7 @@ class Lines:
     curvature: Array
     length: Array
     twist: Array | None = None
+    curves: Mapping[int, Helices] = field(default_factory=dict)
 
     @classmethod
     def between(
@@ -87,9 +91,28 @@ class Lines:
         curvature[np.abs(curvature) < noise] = 0
         return cls(start, axes, curvature, length)
 
+    def with_curves(self, curves: Mapping[int, Helices]) -> Lines:
+        """With these in place of some straight lines."""
+        axes, length = self.axes.copy(), self.length.copy()
+        for line, curve in curves.items():
+            axes[line], length[line] = curve.axes[0], curve.length
+        return replace(self, axes=axes, length=length, curves=curves)
+
+    @property
+    def is_curved(self) -> Array:
+        """(line,) the arcs, and the curves through points."""
+        return self.curvature.any(axis=1) | np.isin(np.arange(len(self.length)), list(self.curves))
+
     def at(self, line: Array, xi: Array) -> tuple[Array, Array]:
         """Global axes (..., 3, 3) and positions (..., 3). The arguments broadcast to (...)."""
         line, xi = np.broadcast_arrays(line, xi)
+        axes, points = self._on_arcs(line, xi)
+        for number, curve in self.curves.items():
+            axes, here = np.array(axes), line == number
+            axes[here], points[here] = curve.at(xi[here])
+        return axes, points
+
+    def _on_arcs(self, line: Array, xi: Array) -> tuple[Array, Array]:
         distance, axes = self.length[line] * xi, self.axes[line]
         if self.twist is not None:
             angle = np.asarray(np.interp(2 * line + xi, *self.twist))
@@ -108,11 +131,16 @@ class Lines:
             angles = np.interp(2 * line + [start, end], *self.twist)
             knots = np.arange(2 * len(line))
             twist = np.array([knots, (angles - angles[0]).T.ravel()])
-        return Lines(points, axes, self.curvature[line], length, twist)
+        curvature = self.curvature[line]
+        for number, curve in self.curves.items():
+            curvature[line == number] = curve.curvature[
+                curve.piece((start + end)[line == number] / 2)
+            ]
+        return Lines(points, axes, curvature, length, twist)
 
     def axes_at(self, line: Array, xi: Array) -> Array:
         """Global axes (line, point, 3, 3) at `xi` (line, point); one point if no axes vary."""
-        axes_vary = self.curvature.any() or self.twist is not None
+        axes_vary = self.curvature.any() or self.curves or self.twist is not None
         return self.at(line[:, None], xi if axes_vary else xi[:, :1])[0]
 
     def nearest(self, line: Array, points: Array) -> Array:
@@ -124,4 +152,7 @@ class Lines:
         # Within half a turn of the middle, so that a point beyond the arc gets the nearer end.
         from_middle = (angle - curvature * length / 2 + np.pi) % (2 * np.pi) - np.pi
         along_arc = length / 2 + from_middle / np.where(curvature > 0, curvature, 1)
-        return (np.where(curvature > 0, along_arc, local[:, 0]) / length).clip(0, 1)
+        xi = (np.where(curvature > 0, along_arc, local[:, 0]) / length).clip(0, 1)
+        for number, curve in self.curves.items():
+            xi[line == number] = curve.nearest(points[line == number])
+        return xi

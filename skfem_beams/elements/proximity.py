@@ -44,7 +44,7 @@ def near_lines(points: Array, lines: Lines, reach: Array) -> NearLines:
     every = np.arange(len(reach))
     outline = lines.at(every[:, None], np.linspace(0, 1, 3))[1]
     # An arc stays within a quarter of its length of its ends or its middle.
-    bulge = lines.curvature.any(axis=1) * lines.length / 4
+    bulge = lines.is_curved * lines.length / 4
     line, point = _candidates(outline, reach + bulge, points)
     xi = lines.nearest(line, points[point])
     gap = np.linalg.norm(points[point] - lines.at(line, xi)[1], axis=1)

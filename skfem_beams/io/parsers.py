@@ -109,14 +109,19 @@ def _json_table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 @cache
-def _yaml_loader() -> type[yaml.SafeLoader]:
-    """A safe loader that follows YAML 1.2, and refuses a key that is given twice."""
+def _yaml_loader(foreign: bool) -> type[yaml.SafeLoader]:
+    """A safe loader that follows YAML 1.2, and refuses a key that is given twice.
+
+    For a `foreign` file it is the fast one, and takes the last of such keys, as other readers do.
+    """
     import yaml
 
-    class Loader(yaml.SafeLoader):
+    base: Any = getattr(yaml, "CSafeLoader", yaml.SafeLoader) if foreign else yaml.SafeLoader
+
+    class Loader(base):
         def flatten_mapping(self, node: Any) -> None:
             if not hasattr(node, "flat"):
-                _no_repeats(str(key.value) for key, _ in node.value)
+                _no_repeats(str(key.value) for key, _ in node.value if not foreign)
                 for key, _ in node.value:  # a name such as 1.10 keeps its text
                     if isinstance(key, yaml.ScalarNode) and not key.tag.endswith(":merge"):
                         key.tag = self.DEFAULT_SCALAR_TAG
@@ -133,11 +138,25 @@ def _yaml_loader() -> type[yaml.SafeLoader]:
     return Loader
 
 
-def _yaml(text: str) -> Any:
+def foreign_yaml(text: str) -> Any:
+    """What another program's YAML file holds."""
+    try:
+        return _yaml(_unpasted(text), foreign=True)
+    except ValueError as error:
+        raise InputError(f"not valid YAML: {error}") from None
+
+
+def _yaml(text: str, foreign: bool = False) -> Any:
     import yaml
 
     try:
-        return yaml.load(text, _yaml_loader())
+        depth = 0  # the fast loader would overflow the stack of the process
+        for event in yaml.parse(text, _yaml_loader(foreign)) if foreign else ():
+            depth += isinstance(event, yaml.CollectionStartEvent)
+            depth -= isinstance(event, yaml.CollectionEndEvent)
+            if depth > LIMITS.nesting:
+                raise ValueError("its tables or lists are nested too deeply")
+        return yaml.load(text, _yaml_loader(foreign))
     except yaml.MarkedYAMLError as error:
         line = f" (at line {error.problem_mark.line + 1})" if error.problem_mark else ""
         raise ValueError(f"{error.problem}{line}") from None

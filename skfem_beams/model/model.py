@@ -25,7 +25,7 @@ from ..materials.plies import AnyMaterial
 from ..memory import without_collection
 from ..schema.base import checked
 from ..schema.normalise import Reading
-from ..schema.tables import Options, Tables
+from ..schema.tables import Options, Tables, as_listed, is_blade_to_read
 from ..schema.types import Case
 from ..sections import Section
 from ..structure.definitions import Definitions
@@ -95,6 +95,12 @@ class Model:
                 self.unit_sizes = tuple(1 / reading.units.factor(si[kind], kind) for kind in si)
         given |= {name: _copied(given[name]) for name in _FREE_FORM if name in given}
         self._folder = Path(folder)
+        blade_files: tuple[Path, ...] = ()
+        self.file_doubts: tuple[Doubt, ...] = ()
+        """What the readers of its files doubt."""
+        if _names_blades(given):
+            given, sources = _lazy.member_files.with_blades(given, self._folder, self.unit_sizes)
+            blade_files, self.file_doubts = tuple(sources.files), tuple(sources.doubts)
         self._tables, self._definitions = _checked(given, self._folder, *self.unit_sizes[:1])
         with located("options.element"):
             self.element = element_of(self._tables.options.element)
@@ -112,10 +118,8 @@ class Model:
                 "form, no shear_panel and no mass along a member; use the default element"
             )
         self.strategy = self._strategy()
-        self.files = tuple(self._definitions.files)
+        self.files = (*self._definitions.files, *blade_files)
         """The files that were read, which saving results never overwrites."""
-        self.file_doubts: tuple[Doubt, ...] = ()
-        """What the readers of those files doubt."""
         self._systems: dict[tuple[int, int], System] = {}
 
     def _strategy(self) -> Strategy:
@@ -167,7 +171,7 @@ class Model:
         if reused:  # a later change of the materials must reach them
             model._tables = model._tables.model_copy(update={"sections": self._tables.sections})
         model.files = tuple(dict.fromkeys(self.files + model.files))
-        model.file_doubts = self.file_doubts
+        model.file_doubts += self.file_doubts
         return model
 
     def divided(
@@ -363,6 +367,11 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model of {len(self.frame.names)} members and {len(self.sections)} sections>"
+
+
+def _names_blades(given: Mapping[str, Any]) -> bool:
+    members = as_listed("members", given.get("members"))
+    return isinstance(members, list | tuple) and any(map(is_blade_to_read, members))
 
 
 def _checked(

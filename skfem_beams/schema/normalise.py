@@ -247,6 +247,9 @@ def _defined_names(tables: Mapping[str, Any]) -> dict[str, list[str]]:
         for entry in entries("members")
         if isinstance(ends := entry.get("nodes", []), list)
     ]
+    for entry in entries("members"):  # a blade makes the node at its tip
+        if "blade" in entry and isinstance(ends := entry.get("nodes"), list):
+            known["node"] += map(str, ends[-1:])
     if any("file" in entry for entry in entries("members")):  # a mesh names its entry
         del known["node"], known["member"]
     return known

@@ -5,6 +5,7 @@ To add a key, add a field with its docstring, and run `python scripts/dev.py sch
 
 from collections.abc import Mapping
 from functools import cache, partial
+from os import PathLike
 from typing import Annotated, Any, ClassVar, Literal, NotRequired, Self, TypeAlias, TypedDict
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
@@ -152,9 +153,14 @@ class Member(Table):
     """The direction of local z, at the start of an arc. The default is global Z, or X for a
     vertical member."""
     twist: OneOrMore[Degrees] | None = None
-    """The pretwist: one angle from start to end, those at both ends, or one for each section."""
+    """The pretwist: one angle from start to end, those at both ends, or one for each section. With
+    `points`, it may also be one for each of those and for both ends."""
     through: Vector[Length] | None = None
     """A third point, which makes it a circular arc."""
+    points: tuple[Vector[Length], ...] | None = None
+    """Points between its ends, in order, which make its axis a smooth curve through them."""
+    blade: Annotated[Any, written_as(str)] | None = None
+    """A BeamDyn primary file or a windIO file, which gives its sections, its axis and its twist."""
     releases: dict[End, AnyNumberOf[Release]] | None = None
     """The local DOFs in which an end is free of its node, as {end = ["ry", "warp"]}. "pinned"
     stands for ry, rz and warp."""
@@ -195,14 +201,17 @@ class Member(Table):
             raise InputError("a truss bar has two nodes; give each piece a member of its own")
         if self.haunches and (len(self.section) > 1 or self.given("twist", "stations", "shares")):
             raise InputError("haunches go with one section, and no twist; or give the whole taper")
-        bent = "through", "twist", "releases", "springs", "theory", "haunches"
+        bent = "through", "points", "twist", "releases", "springs", "theory", "haunches"
         if self.truss and (keys := self.given(*bent)):
             raise InputError(f"a truss bar is straight and pin-ended, so it takes no {keys[0]}")
         if self.truss and self.axis not in (None, "centroid"):
             raise InputError("a truss bar is loaded at its centroid; use offsets, or releases")
         if self.twist is not None and self.through is not None:
             raise InputError("a member is either an arc or twisted")
-        if len(self.twist or ()) > 2 and len(self.twist or ()) != len(self.section):
+        if self.points and (keys := self.given("through", "haunches")):
+            raise InputError(f"points make a curve of their own, so it takes no {keys[0]}")
+        counts = 0, 1, 2, len(self.section), len(self.points or ()) + 2
+        if len(self.twist or ()) not in counts:
             raise InputError(
                 "give twist as one angle, as those at both ends, or one for each section"
             )
@@ -230,6 +239,22 @@ class MemberOfBeamDyn(TypedDict):
     """The blade file, in place of `section`."""
     trailing_edge: NotRequired[str]
     """The local direction in which the trailing edge lies; default "+z"."""
+
+
+class MemberOfBlade(TypedDict):
+    """A member that is a whole blade. The last of its `nodes` is made at the tip."""
+
+    blade: str
+    """A BeamDyn primary file or a windIO file, in place of `section`; in Python, also a `Blade`."""
+    along: NotRequired[Triple[Plain]]
+    """The global direction of the file's z, from root to tip; default Z. `up` is then that of its
+    y, towards the trailing edge; default Y."""
+    pitch: NotRequired[Degrees]
+    """Turns the whole blade to feather, in the sense of its twist."""
+    matrices: NotRequired[bool]
+    """Of a windIO file that has both: whether to take its 6×6 matrices, and not its layup."""
+    station_count: NotRequired[Annotated[Count, Field(ge=2, le=500)]]
+    """The most sections that are drawn from a layup; default 32."""
 
 
 class Joint(Table):
@@ -556,7 +581,10 @@ class Form(Table):
 def _any_member() -> ValueType:
     member = keys_of(Member)
     of_mesh = member.joined(keys_of(MembersOfMesh), without=["nodes"])
-    return Either((member, of_mesh, member.joined(keys_of(MemberOfBeamDyn), without=["section"])))
+    of_blades = (
+        member.joined(keys_of(own), without=["section"]) for own in (MemberOfBeamDyn, MemberOfBlade)
+    )
+    return Either((member, of_mesh, *of_blades))
 
 
 def _any_analysis() -> ValueType:
@@ -643,3 +671,10 @@ def as_listed(name: str, table: object) -> object:
     if not all(isinstance(entry, Mapping) for entry in table.values()):
         return [table]
     return [{"name": key, **entry} for key, entry in table.items()] if name == "members" else table
+
+
+def is_blade_to_read(member: object) -> bool:
+    """Whether a table of `members` has a `blade` that has not yet become its other keys."""
+    if not isinstance(member, Mapping) or (blade := member.get("blade")) is None:
+        return False
+    return "section" not in member or isinstance(blade, str | PathLike)

@@ -12,6 +12,7 @@ from typing import SupportsIndex, TypeVar
 import numpy as np
 
 from .._typing import Array
+from ..elements.helices import Helices, Spline
 from ..elements.lines import Lines
 from ..elements.properties import LineProperties, Points
 from ..elements.proximity import NearLines, near_lines, near_points
@@ -342,8 +343,13 @@ class Frame:
         start, end = (self.points[self.ends] + self.offsets).swapaxes(0, 1)
         up = np.array([member.up or _NOWHERE for member in members]).reshape(-1, 3)
         through = np.array([member.through or _NOWHERE for member in members]).reshape(-1, 3)
+        curved = [number for number, member in enumerate(members) if member.points]
+        up[curved] = np.nan
         self.lines = Lines.between(start, end, up, through, self.label)
-        self.twisted = np.array([any(member.twist or ()) for member in members], bool)
+        if curved:
+            curves = {own: self._curve(own, start[own], end[own]) for own in curved}
+            self.lines = self.lines.with_curves(curves)
+        self.twisted = np.array([any(own.twist or ()) and not own.points for own in members], bool)
         if self.twisted.any():
             # One table serves all members, since each is shifted to its own range of xi.
             knots = [
@@ -353,9 +359,26 @@ class Frame:
             self.lines = replace(self.lines, twist=np.hstack(knots))
         self.end_axes = self.lines.at(np.arange(len(members))[:, None], np.array([0.0, 1.0]))[0]
         if self.plane:
-            slope = self.end_axes[:, :, self.out_of_plane[0], 0]
+            slope = self.end_axes[:, :, self.out_of_plane[0], 0].copy()
+            for number, curve in self.lines.curves.items():
+                slope[number, 0] = np.abs(curve.axes[:, self.out_of_plane[0], 0]).max()
             for leaving in np.flatnonzero(np.abs(slope).max(axis=1) > 1e-6):
                 raise InputError(f"{self.label(leaving)} leaves the plane {self.plane!r}")
+
+    def _curve(self, number: int, start: Array, end: Array) -> Helices:
+        """The axis of a member with `points`."""
+        member = self.members[number]
+        stations = np.array(member.shares or member.stations or range(max(len(member.section), 2)))
+        stations = np.clip(stations / (stations[-1] or 1), 0, 1)
+        with located(self.label(number)):
+            up = None if member.up is None else np.array(member.up)
+            spline = Spline(np.vstack([start, *(member.points or ()), end]), up)
+        given = member.twist or (0.0,)
+        angles = np.radians(given if len(given) > 1 else [0, *given])
+        places = {len(own): own for own in (stations, np.array([0.0, 1.0]), spline.point_xi)}
+        return Helices.along(
+            spline, lambda xi: np.interp(xi, places[len(angles)], angles), stations
+        )
 
     def _stations(self, number: int) -> Array:
         """(station,) the xi at which a member's sections stand; both ends for a single one."""
@@ -374,7 +397,7 @@ class Frame:
     def _twist(self, number: int) -> tuple[Array, Array]:
         """A member's stations (station,), and its angle of twist at each, in radians."""
         xi = self._stations(number)
-        given = self.members[number].twist or (0.0,)
+        given = (not self.members[number].points and self.members[number].twist) or (0.0,)
         angles = np.radians(given if len(given) > 1 else [0, *given])
         return xi, angles if len(angles) == len(xi) else np.interp(xi, [0, 1], angles)
 
@@ -523,6 +546,7 @@ class Frame:
         indices = []
         for number, member in enumerate(self.members):
             key = _likeness(member, curvature_index[number], length_index[number])
+            key = number if member.points else key
             if key not in known:
                 known[key] = len(known)
                 with faults.at(self.label(number)):
@@ -552,14 +576,16 @@ class Frame:
         xi, angles = self._twist(number)
         twist_rates = np.diff(angles) / np.diff(xi) / length
         curvatures = self.lines.curvature[number] + np.outer(twist_rates, [1, 0, 0])
-        is_prism = len(set(sections)) == 1 and not np.ptp(twist_rates)
+        curve = self.lines.curves.get(number)
+        is_prism = len(set(sections)) == 1 and not np.ptp(twist_rates) and curve is None
         if theory.deforms:
             _check_deformable(sections[0], is_prism, self.plane)
             theory = replace(theory, restrains_warping=sections[0].law.warps)
         if is_prism:
             return Prism(sections[0], theory, axis, curvatures[0])
-        tapers = [taper(*pair) for pair in pairwise(sections)]
-        return Tapered(tapers, xi, length, theory, axis, curvatures)
+        tapers = [taper(*pair) for pair in pairwise(sections * (1 + (len(sections) == 1)))]
+        bends = None if curve is None else (curve.xi[1:-1], curve.curvature)
+        return Tapered(tapers, xi, length, theory, axis, curvatures, bends)
 
 
 def _check_deformable(section: Section, is_prism: bool, plane: str | None) -> None:
@@ -570,7 +596,9 @@ def _check_deformable(section: Section, is_prism: bool, plane: str | None) -> No
             + remedy
         )
     if not is_prism:
-        raise InputError(f"a deformable member cannot taper, or change its rate of twist; {remedy}")
+        raise InputError(
+            f"a deformable member cannot taper, or change its curvature or twist; {remedy}"
+        )
     if plane:
         raise InputError("walls buckle out of any plane; leave out options.plane, and brace it")
 

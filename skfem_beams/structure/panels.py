@@ -83,7 +83,7 @@ def _carriers(frame: Frame, load: Load, ends: Array, panel: shapely.Polygon, nea
         raise InputError(f"{frame.label(bar)} is a truss bar, which carries no panel")
     members = members[np.abs(ends[members, :, 2]).max(axis=1) <= 2 * near]
     members = members[shapely.intersects(panel, shapely.linestrings(ends[members, :, :2]))]
-    for arc in members[frame.lines.curvature[members].any(axis=1)]:
+    for arc in members[frame.lines.is_curved[members]]:
         raise InputError(
             f"{frame.label(arc)} is curved, and cannot carry a panel; give it a line_force, and "
             "name the straight beams in member"

@@ -72,6 +72,11 @@ class Tapered(MemberProperties):
     axis: Point
     curvatures: Array
     """(taper, 3) twist and curvatures, in radians per length."""
+    bends: tuple[Array, Array] | None = None
+    """Of a curve through points: the xi (piece − 1,) at which its curvature (piece, 3) changes.
+
+    Its sections are those of a straight bar.
+    """
 
     def section(self, share: float) -> Section:
         """The section at a position xi; at a breakpoint, that of the taper before it."""
@@ -105,7 +110,7 @@ class Tapered(MemberProperties):
 
     def _located(self, xi: float) -> tuple[int, float]:
         """The number of the taper that holds a position, and the position within it."""
-        number = int(np.searchsorted(self.kinks, xi - 1e-9))
+        number = int(np.searchsorted(self.xi[1:-1], xi - 1e-9))
         return number, (xi - self.xi[number]) / np.diff(self.xi)[number]
 
     def section_of(self, number: int, within: float) -> Section:
@@ -127,7 +132,10 @@ class Tapered(MemberProperties):
     def energy(self, shares: Array) -> Energy:
         """At positions xi (...), from the Chebyshev series."""
         piece, terms = self._terms(shares)
-        return self._series.mapped(lambda series: _summed(terms, series[piece]))
+        energy = self._series.mapped(lambda series: _summed(terms, series[piece]))
+        if self.bends is None:
+            return energy
+        return replace(energy, curvature=self.bends[1][np.searchsorted(self.bends[0], shares)])
 
     def arm(self, at: Point, shares: Array) -> Array:
         """(..., 2) from the axis to the point `at`, interpolated at positions xi (...)."""
@@ -141,8 +149,8 @@ class Tapered(MemberProperties):
 
     @property
     def kinks(self) -> Array:
-        """The xi at which one taper ends and the next starts."""
-        return self.xi[1:-1]
+        """The xi at which one taper, or one bend, ends and the next starts."""
+        return self.xi[1:-1] if self.bends is None else np.union1d(self.xi[1:-1], self.bends[0])
 
     @property
     def seams(self) -> Array:

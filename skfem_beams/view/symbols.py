@@ -70,7 +70,7 @@ _STROKES: dict[str, list[Any]] = {
 
 def outlines(frame: Frame) -> Array:
     """(member, point, 3) from joint to joint, through any rigid offsets."""
-    xi = np.linspace(0, 1, 33 if frame.lines.curvature.any() else 2)
+    xi = np.linspace(0, 1, 33 if frame.lines.is_curved.any() else 2)
     axis = frame.lines.at(np.arange(len(frame.names))[:, None], xi)[1]
     joints = frame.points[frame.ends]
     return np.concatenate([joints[:, :1], axis, joints[:, 1:]], axis=1)

@@ -19,7 +19,7 @@ from skfem_beams.solvers.multifrontal import Multifrontal, NotDefinite
 
 
 def grid_matrix(seed, hubs, pieces):
-    """Of springs on a 3D grid with holes. A hub is joined to a third of all, as a rigid floor is."""
+    """Of springs on a 3D grid with holes. A hub is joined to a third of all, as a floor is."""
     random = np.random.default_rng(seed)
     numbers = np.arange(np.prod(shape := random.integers(4, 10, 3))).reshape(shape)
     pairs = [

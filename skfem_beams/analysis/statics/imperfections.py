@@ -61,7 +61,7 @@ def _bowed(system: System, keys: Bow) -> Array:
     frame, mesh = system.frame, system.mesh
     shares, is_straight = (
         np.array([keys.get("y", 0), keys.get("z", 0)]),
-        ~frame.truss & ~frame.lines.curvature.any(axis=1),
+        ~frame.truss & ~frame.lines.is_curved,
     )
     if not 0 < np.abs(shares).max() < 0.1:
         raise InputError("a bow needs y or z, as a share of the length; L / 250 is 0.004")

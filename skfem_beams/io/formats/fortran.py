@@ -17,16 +17,16 @@ class Numbers:
     """The numbers of a file. Each read starts on a new line, and ignores what is left of it."""
 
     def __init__(self, path: Path) -> None:
-        self._lines = decoded(read_bytes(path)).split("\n")
+        self.lines = decoded(read_bytes(path)).split("\n")
         self._next = 0
 
     def take(self, count: int, what: str, most: int | None = None) -> list[float]:
         """`count` numbers, and up to `most` if the last line goes on. An error names `what`."""
         found: list[float] = []
         while len(found) < count:
-            if self._next >= len(self._lines):
+            if self._next >= len(self.lines):
                 raise InputError(f"the file ends at line {self._next}, before {what}")
-            line = self._lines[self._next].partition("!")[0]
+            line = self.lines[self._next].partition("!")[0]
             self._next += 1
             if "." not in line and _DECIMAL_COMMA.match(line):
                 raise self.fault("commas part numbers here; write decimals with a point")
@@ -51,9 +51,14 @@ class Numbers:
     def skip_words(self) -> str:
         """Pass the lines that do not start with a number, and return them."""
         start = self._next
-        while self._next < len(self._lines) and not _starts_with_number(self._lines[self._next]):
+        while self._next < len(self.lines) and not _starts_with_number(self.lines[self._next]):
             self._next += 1
-        return "\n".join(self._lines[start : self._next])
+        return "\n".join(self.lines[start : self._next])
+
+    @property
+    def has_more(self) -> bool:
+        """Whether a later line starts with a number."""
+        return any(map(_starts_with_number, self.lines[self._next :]))
 
     def fault(self, cause: str) -> InputError:
         """An error that names the line last read."""

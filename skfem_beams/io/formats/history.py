@@ -17,6 +17,7 @@ from ...schema.units import Units
 from ...words import folded, unknown
 from ..files import decoded, matching, read_bytes
 from .headers import Header
+from .peer import is_peer, peer_record
 
 Rows = dict[int, list[str]]
 """The cells of each row that has any, by the number of its line."""
@@ -44,7 +45,7 @@ def read_history(
     *,
     units: str | Mapping[str, str] | None = None,
 ) -> Array:
-    r"""Read a history from a CSV file.
+    r"""Read a history from a CSV file, or a ground motion from a PEER .AT2 file.
 
     Cells are parted by semicolons, tabs, commas or spaces. Where they are not parted by commas, a
     comma is a decimal point. Lines above the numbers are a title, a header and a row of units.
@@ -90,7 +91,10 @@ def read_history(
 def history_file(path: Path, column: str | None, units: Units | None) -> HistoryFile:
     """With its times in the model's `units`, where both it and the model name theirs."""
     with located(path):
-        delimiter, table = _table(decoded(read_bytes(path)).split("\n"))
+        if is_peer(lines := decoded(read_bytes(path)).split("\n")):
+            record, unit = peer_record(lines)
+            return HistoryFile(record * [units.factor("s", "time") if units else 1, 1], unit, [])
+        delimiter, table = _table(lines)
         starts = (n for n, cells in table.items() if _number(next(filter(None, cells))) is not None)
         first = next(starts, math.inf)
         above = {n: cells for n, cells in table.items() if n < first}

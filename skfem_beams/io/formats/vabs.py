@@ -18,7 +18,7 @@ from ...sections.mesh.cells import CellBlock, Cells, completed
 from ..files import write_atomically
 from .fortran import Numbers
 
-SUFFIXES = (".sg", ".dat", ".vabs")
+SUFFIXES = (".sg", ".dat", ".vab", ".vabs")
 _SAME_ANGLE = 540  # as the second angle of a cell, says that the first holds at all its nodes
 _CONSTANT_COUNTS = (2, 9, 21)  # of an isotropic, an orthotropic and an anisotropic material
 

@@ -23,6 +23,7 @@ _SMALLEST_ANGLE = np.radians(25)
 _SHORTEST_SIDE = 1e-5  # of the section's size; ends the refinement at sharp tips
 _STOCKY = 6  # the size of a section over its mean thickness, below which it has no walls
 _CELLS_AT_LEAST = 128
+_LONGEST_OF_LAYERS = 0.14  # of the section's size
 
 
 class _StraightMesh(NamedTuple):
@@ -84,6 +85,14 @@ def wall_mesh(layout: Partition, fineness: int) -> Triangles:
     longest = min(size / 3, 30 * thickness) * scale
     spans = facing(boundary, spans, min(longest / 2, 4 * thickness))
     spans = shortened(spans, longest, 1.5 * thickness * scale)
+    return _triangles(layout, boundary, spans, None)
+
+
+def layered_mesh(layout: Partition) -> Triangles:
+    """Of thin layers that are drawn with facets already: one cell across each, however thin."""
+    boundary = Boundary.of(layout)
+    spans = boundary.spans(np.pi / 4)
+    spans = shortened(spans[spans[:, 0] < spans[:, 1]], _LONGEST_OF_LAYERS, np.inf)
     return _triangles(layout, boundary, spans, None)
 
 
