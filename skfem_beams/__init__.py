@@ -27,10 +27,12 @@ if TYPE_CHECKING:
     from .analysis.energy.force_method import flexibility, force_method
     from .analysis.energy.indeterminacy import indeterminacy
     from .analysis.energy.ritz import ritz
+    from .analysis.large_rotations.campbell import campbell
     from .analysis.large_rotations.nonlinear import nonlinear
     from .analysis.runner import run
     from .analysis.statics.envelope import envelope
     from .analysis.statics.influence import influence
+    from .analysis.statics.spanwise import spanwise
     from .analysis.statics.static import static
     from .model import Model
     from .studies import compare, sweep
@@ -57,6 +59,7 @@ __all__ = [
     "Section",
     "Strength",
     "buckling",
+    "campbell",
     "catalogue",
     "check",
     "compare",
@@ -78,6 +81,7 @@ __all__ = [
     "run",
     "shapes",
     "signature",
+    "spanwise",
     "spectrum",
     "static",
     "sweep",

@@ -11,7 +11,7 @@ PUBLIC = {
         LIMITS AnalysisError Anisotropic BeamError ConvergenceError ElementLineDeformable
         ElementLineThinWalled InputError Layup Material MechanismError MemberForces MeshFrame Model
         Orthotropic Ply Profile Section
-        Strength buckling catalogue
+        Strength buckling campbell catalogue spanwise
         check compare contributions derivatives envelope flexibility force_method
         fork_buckling fork_frequencies forms harmonic indeterminacy influence laminated modal
         nonlinear ritz run shapes signature spectrum static sweep tie transient
@@ -23,7 +23,8 @@ PUBLIC = {
         NonlinearResult Results RitzResult SignatureResult StaticResult TransientResult buckling
         check contributions derivatives envelope flexibility force_method fork_buckling
         fork_frequencies harmonic indeterminacy influence modal nonlinear ritz run signature
-        spectrum static transient Each SpectrumResult
+        spectrum static transient Each SpectrumResult CampbellResult campbell SpanwiseResult
+        spanwise
     """,
     "skfem_beams.cli": "main",
     "skfem_beams.elements": """
@@ -34,7 +35,9 @@ PUBLIC = {
         flexure_load geometric_stiffness line_load load_height mass shear_stiffness stiffness
         point_load point_mass point_spring strain twist_load deformable
     """,
-    "skfem_beams.io": "Blade frame_from_mesh read_beamdyn read_history write_beamdyn write_vabs",
+    "skfem_beams.io": """
+        Blade frame_from_mesh read_beamdyn read_blade read_history write_beamdyn write_vabs
+    """,
     "skfem_beams.materials": """
         Anisotropic Layup Material Orthotropic Ply Profile Strength
     """,

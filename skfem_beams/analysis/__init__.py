@@ -14,17 +14,20 @@ from .energy.derivatives import DerivativesResult, derivatives
 from .energy.force_method import FlexibilityResult, ForceMethodResult, flexibility, force_method
 from .energy.indeterminacy import IndeterminacyResult, indeterminacy
 from .energy.ritz import RitzResult, ritz
+from .large_rotations.campbell import CampbellResult, campbell
 from .large_rotations.nonlinear import NonlinearResult, nonlinear
 from .results.base import Each
 from .results.modes import Mode
 from .runner import Results, run
 from .statics.envelope import EnvelopeResult, envelope
 from .statics.influence import InfluenceResult, influence
+from .statics.spanwise import SpanwiseResult, spanwise
 from .statics.static import StaticResult, static
 
 __all__ = [
     "AssembledSystem",
     "BucklingResult",
+    "CampbellResult",
     "Check",
     "ContributionsResult",
     "DerivativesResult",
@@ -41,10 +44,12 @@ __all__ = [
     "Results",
     "RitzResult",
     "SignatureResult",
+    "SpanwiseResult",
     "SpectrumResult",
     "StaticResult",
     "TransientResult",
     "buckling",
+    "campbell",
     "check",
     "contributions",
     "derivatives",
@@ -61,6 +66,7 @@ __all__ = [
     "ritz",
     "run",
     "signature",
+    "spanwise",
     "spectrum",
     "static",
     "transient",

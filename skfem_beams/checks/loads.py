@@ -131,8 +131,8 @@ def masses_twice(model: Model) -> Iterator[Doubt]:
     if gravity is None or not model.tables.masses:
         return
     for number, load in enumerate(model.tables.loads):
-        for place, mass, force in _masses_under(model, load) if load.axes == "global" else ():
-            weight = mass * np.array(gravity)
+        for place, amount, force in _masses_under(model, load) if load.axes == "global" else ():
+            weight = amount * np.array(gravity)
             if np.linalg.norm(weight - force) < 0.025 * np.linalg.norm(weight):
                 remark = (
                     f"it is the weight of the mass {place}, on which gravity acts already; remove "

@@ -233,9 +233,11 @@ def _materials(model: Model) -> dict[str, _Material]:
     labels = {id(material): f"material {name}" for name, material in model.materials.items()}
     found: dict[int, tuple[str, _Material]] = {}
     for section, section_label in labelled_sections(model).items():
-        for ply in section.source.materials:
-            material = ply.material if isinstance(ply, Ply) else ply
-            label = labels.get(id(material), f"the material of {section_label}")
+        plies = section.source.materials
+        own = {id(it): it for it in (ply.material if isinstance(ply, Ply) else ply for ply in plies)}
+        for number, material in enumerate(own.values(), 1):
+            unnamed = f"material {number}" if len(own) > 1 else "the material"
+            label = labels.get(id(material), f"{unnamed} of {section_label}")
             found.setdefault(id(material), (label, material))
     return dict(found.values())
 

@@ -20,7 +20,7 @@ from ..materials import Material
 from ..sections import Section
 from ..sections.anisotropic.model import Composite
 from ..sections.section import METHODS
-from . import catalogue, examples, studies
+from . import blades, catalogue, examples, studies
 from .inputs import read_model
 from .terminal import (
     can_draw,
@@ -118,6 +118,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument(
             "--out", metavar="DIR", type=Path, help="write files and pictures there"
         )
+    blades.add_command(commands)
     examples.add_command(commands)
     catalogue.add_command(commands)
     schema = commands.add_parser("schema", help="print the model file's JSON Schema, for editors")

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from functools import partial
 from importlib.resources import files
 from pathlib import Path
 
@@ -39,11 +40,12 @@ def _example(options: argparse.Namespace) -> None:
         return
     if options.name not in texts:
         raise unknown("example", options.name, texts)
-    _write_new(path := options.out / f"{options.name}.toml", texts[options.name])
+    beside = (files(__package__) / "starters").iterdir()
+    own = [file for file in beside if file.name.partition(".")[0] == options.name]
+    for path in (options.out / file.name for file in own):
+        if os.path.lexists(path):
+            raise InputError(f"{path} exists already; move it, or give --out DIR")
+    for file in own:
+        write_atomically(options.out / file.name, partial(Path.write_bytes, data=file.read_bytes()))
+    path = options.out / f"{options.name}.toml"
     say("note", f"wrote {path}; give it to skfem-beams run, with --out DIR for a report")
-
-
-def _write_new(path: Path, text: str) -> None:
-    if os.path.lexists(path):
-        raise InputError(f"{path} exists already; move it, or give --out DIR")
-    write_atomically(path, lambda draft: draft.write_text(text, "utf-8"))

@@ -14,6 +14,7 @@ from .files import checksum, is_among, refuse_inputs, write_atomically, writing
 _MAIN_FILES = {
     "run": ("results.json", rb'\{"format": \d+, .*"warnings": \['),
     "section": ("section.json", rb'\{.*"EA": '),
+    "blade": ("", b"(?!)"),  # it has always kept a list
     "compare": ("comparison.json", rb'\[\{"analysis": '),
     "sweep": ("sweep.journal", rb'\{"sweep": '),
 }

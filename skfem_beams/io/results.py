@@ -19,8 +19,8 @@ from ..analysis import (
 )
 from ..analysis.results.base import plain
 from ..analysis.results.deformation import Deformation
+from ..analysis.statics.worst_stress import has_stresses
 from ..records import ByName, Listing
-from ..sections.base import Geometric
 from .folders import OutputFolder
 from .swept import scale_of, sweeps_of
 
@@ -134,10 +134,7 @@ def _numbered(name: str, shapes: Sequence[Deformation]) -> Iterator[tuple[str, D
 def has_solid(shape: Deformation) -> bool:
     """Whether to sweep its sections: some have geometry, and the members are few enough."""
     frame = shape.system.frame
-    has_geometry = any(
-        isinstance(properties.section(0).source, Geometric)
-        for properties in frame.distinct_properties
-    )
+    has_geometry = any(has_stresses(own.section(0)) for own in frame.distinct_properties)
     return has_geometry and len(frame.names) <= MAX_SWEPT_MEMBERS
 
 

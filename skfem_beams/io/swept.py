@@ -13,6 +13,7 @@ from ..analysis.results.solids import SolidMember
 from ..fields import WARP
 from ..sections.base import Geometric, UnitStresses
 from ..sections.matrices import in_space
+from ..sections.stations import Station
 from ..theory.tapered import Tapered
 
 _SHOWN_DISPLACEMENT = 0.06  # of the frame's size
@@ -85,7 +86,12 @@ def over_sections(deformation: Deformation) -> Iterator[SweptMembers]:
     frame, count = deformation.system.frame, station_count(deformation)
     for number, properties in enumerate(frame.distinct_properties):
         members = np.flatnonzero(frame.properties_index == number)
-        if not isinstance(shape := properties.section(0).source, Geometric):
+        if isinstance(shape := properties.section(0).source, Station):
+            xi = np.linspace(0, 1, 2 * count - 1)
+            rings = [properties.section(at).source.outer_shape() for at in xi]  # type: ignore[attr-defined]
+            arms = np.array([points for points, _ in rings]) + properties.arm((0, 0), xi[:, None])
+            yield _swept(deformation, members, xi, arms, 0 * arms[..., 0], rings[0][1], None)
+        elif not isinstance(shape, Geometric):
             yield along_axes(deformation, members)
         elif properties.theory.deforms:
             yield from (_of_solid(deformation, member) for member in members.tolist())

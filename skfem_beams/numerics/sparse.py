@@ -18,7 +18,7 @@ def scattered(
     """
     i, j = np.nonzero(blocks.any(axis=0))
     data = blocks[:, i, j] if which is None else blocks[:, i, j][which]
-    index = np.int32 if max(*shape, data.size) < 2**31 else np.int64
+    index: type[np.integer] = np.int32 if max(*shape, data.size) < 2**31 else np.int64
     rows, columns = rows.astype(index)[:, i], columns.astype(index)[:, j]
     kept = (data != 0) & (rows >= 0) & (columns >= 0)
     return csr_array((data[kept], (rows[kept], columns[kept])), shape=shape)

@@ -58,7 +58,7 @@ def sections_of(model: Model) -> dict[str, Section]:
     sections, seen = dict(model.sections), set(model.sections.values())
     for name, member in zip(model.frame.names, model.tables.members, strict=True):
         for number, section in enumerate(member.section, 1):
-            if isinstance(section, Section) and section not in seen:
+            if isinstance(section, Section) and section not in seen and member.blade is None:
                 seen.add(section)
                 sections[f"{number} of {name}" if member.section[1:] else f"of {name}"] = section
     return sections

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from .._typing import Array
+from ..analysis import CampbellResult, SpanwiseResult
 from ..analysis.checking import Check
 from ..analysis.dynamics.harmonic import HarmonicResult
 from ..analysis.dynamics.spectrum import SpectrumResult
@@ -190,6 +191,18 @@ def _of_nonlinear(result: NonlinearResult) -> Iterator[Summary]:
     if len(result.frequencies):
         rows = [[str(n), f] for n, f in enumerate(result.frequencies, 1)]
         yield Summary(("mode", "frequency"), rows)
+
+
+@summaries.register
+def _of_campbell(result: CampbellResult) -> Iterator[Summary]:
+    rows = [[rpm, *row] for rpm, row in zip(result.rpm, result.frequencies, strict=True)]
+    yield Summary(("rpm", *result.kinds), rows)
+
+
+@summaries.register
+def _of_spanwise(result: SpanwiseResult) -> Iterator[Summary]:
+    names = [name for name in result.rows["station"] if len(getattr(result, name))]
+    yield Summary(names, list(zip(*(getattr(result, name) for name in names), strict=True)))
 
 
 @summaries.register

@@ -42,6 +42,9 @@ ForceVector: TypeAlias = Annotated[ArrayLike, written_as(Vector[Force])]
 MomentVector: TypeAlias = Annotated[ArrayLike, written_as(Triple[Moment])]
 AccelerationVector: TypeAlias = Annotated[ArrayLike, written_as(Vector[Acceleration])]
 Lengths: TypeAlias = Annotated[ArrayLike, written_as(AnyNumberOf[Length])]
+AngularSpeeds: TypeAlias = Annotated[
+    ArrayLike, written_as(AnyNumberOf[Annotated[Plain, Number("radian/time")]])
+]
 At: TypeAlias = Annotated[str | ArrayLike, written_as(SectionPoint)]
 Train: TypeAlias = Annotated[ArrayLike, written_as(list[tuple[Length, Plain]])]
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 import numpy.typing as npt
@@ -18,7 +18,7 @@ from ..numerics import definite_inverse
 from .base import SectionModel, mismatch
 from .matrices import SectionMatrices, mass_from
 
-_Given = TypeVar("_Given", "GivenConstants", "Timoshenko")
+_Given = TypeVar("_Given", bound="GivenConstants | Timoshenko")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -142,7 +142,7 @@ class Timoshenko(SectionModel):
         mass = None if self.mass is None else np.pad(self.mass, (0, 1))
         return centred_law(compliance, mass).denoised()
 
-    def between(self, other: "Timoshenko", xi: float) -> "Timoshenko":
+    def between(self, other: Self, xi: float) -> Self:
         """Both matrices vary linearly."""
         return _blend(self, other, xi, ["stiffness", "mass"])
 

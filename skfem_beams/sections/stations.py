@@ -1,14 +1,16 @@
 """The stations of a blade with a layup: their matrices, and the drawings behind those."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from .._typing import Array
 from ..doubts import Doubt
 from ..errors import located
+from ..fields import BEAM
 from .anisotropic.model import Composite
 from .geometry.skin import Skin
 from .given import Timoshenko
@@ -18,11 +20,12 @@ from .mesh.triangulation import layered_mesh
 from .section import Section
 
 _SAMPLES = 201  # along the blade, among which the stations are chosen
+_AROUND = 40  # points of an outline in a picture
 _BESIDE = 5e-4  # how far the two stations at a step lie from it
 _FAIR = 2e-4  # the mean relative error of one interval, below which it needs no station
 
 
-class Layups(Protocol):
+class Layups(Hashable, Protocol):
     """The layup all along a blade."""
 
     @property
@@ -58,11 +61,26 @@ class Station(Timoshenko):
         """The section with its layers, which is solved when it is asked for stresses."""
         return _drawn_at(self.layups, round(self.share, 12))
 
-    def between(self, other: Timoshenko, xi: float) -> Timoshenko:
+    def on_drawn(self, loads: Array) -> Array:
+        """(11,) centred `loads`, about the centres of `drawn`. Between stations those differ."""
+        own, law = self.law, self.drawn.law
+        shift = own.centroid - law.centroid
+        centring = BEAM.centring(shift, shift + own.shear_centre - law.shear_centre)
+        return np.append(loads[: BEAM.strain_count] @ centring, loads[BEAM.strain_count :])
+
+    def outer_shape(self) -> tuple[Array, Array]:
+        """For pictures, a thin ring inside the outline: its (point, 2) and its (triangle, 3)."""
+        outer = self.layups.skin(self.share).at(np.arange(_AROUND) / _AROUND)
+        points = np.append(outer, outer + 0.05 * (outer.mean() - outer))
+        here = np.arange(_AROUND)
+        after = np.roll(here, -1)
+        corners = [[here, after, here + _AROUND], [after, after + _AROUND, here + _AROUND]]
+        return np.column_stack([points.real, points.imag]), np.hstack(corners).T
+
+    def between(self, other: Self, xi: float) -> Self:
         """Both matrices vary linearly."""
-        assert isinstance(other, Station)
         found = super().between(other, xi)
-        return replace(found, share=self.share + xi * (other.share - self.share))  # type: ignore[call-arg]
+        return replace(found, share=self.share + xi * (other.share - self.share))
 
 
 class _Layers(Drawn):

@@ -128,6 +128,13 @@ class Frame:
         self.diaphragms = self._read_diaphragms()
         """The deformable members (diaphragm,) that have one, and its xi (diaphragm,)."""
 
+    @property
+    def is_of_blades(self) -> bool:
+        """Whether every member is a whole blade, whose z points to the trailing edge."""
+        return bool(self.members) and all(
+            getattr(member.blade, "key_points", None) is not None for member in self.members
+        )
+
     def joint(self, name: str) -> int:
         """The joint of a node. An unknown name is the user's error."""
         if name not in self.joints:

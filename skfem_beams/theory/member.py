@@ -16,6 +16,7 @@ from ..sections.base import Geometric, UnitStresses
 from ..sections.given import Timoshenko
 from ..sections.isotropic.midline import Midline
 from ..sections.isotropic.warping import STRAIGHT
+from ..sections.stations import Station
 from .energy import Energy
 from .theories import Theory
 
@@ -118,6 +119,8 @@ class MemberProperties(ABC):
             If the section has no geometry, or a point lies outside it.
         """
         section = self.section(share)
+        if isinstance(section.source, Station):
+            section, loads = section.source.drawn, section.source.on_drawn(loads)
         shape = section.shape("stresses")
         if at is None:
             fields, triangles = section.samples

@@ -27,7 +27,7 @@ _MAX_LABELS = 40
 def plot_model(model: Model, case: Case, **options: Any) -> Figure:
     """The structure with the loads of a `case`; `options` are those of a `Canvas`."""
     frame, factors = model.frame, model.cases.factors(case)
-    loading = Loading(next(model.systems()), factors)
+    loading = Loading(next(model.systems()), factors, finite=True)
     nodes, forces, moments = _point_loads(loading)
     tips, lines = _line_loads(loading)
     # Their tips, their vectors in sizes of the frame, and their width.

@@ -8,11 +8,15 @@ from numpy.typing import ArrayLike
 
 from ..._typing import Array
 from ...arguments import finite_array, positive
+from ...doubts import Doubt
 from ...errors import InputError, located
+from ...model import Model
 from ...schema.analyses import DampingKeys
+from .blade_damping import damped_blades, viscosities
+from .system import Vibrating
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Damping:
     """Rayleigh's, a ratio for each mode, or a loss factor. The default is none.
 
@@ -24,18 +28,51 @@ class Damping:
         The fractions of critical damping by mode. The last serves the remaining modes.
     loss_factor
         η in the stiffness K (1 + iη).
+    rising
+        Whether the modes past the last of `ratios` have that one times their rise in frequency.
+    of_strains
+        (member, 6) for each resultant, the time μ by which its rate adds to it.
+    doubts
+        About the damping of a blade that is left out.
     """
 
     of_mass: float = 0.0
     of_stiffness: float = 0.0
     ratios: tuple[float, ...] = ()
     loss_factor: float = 0.0
+    rising: bool = False
+    of_strains: Array | None = None
+    doubts: tuple[Doubt, ...] = ()
 
     @classmethod
-    def read(cls, keys: DampingKeys | None) -> Self:
-        """From the table `damping` of an analysis, which may choose only one kind."""
-        if keys is None:
+    def of(cls, model: Model, keys: DampingKeys | None, method: str | None) -> Self:
+        """That of an analysis's `keys`, or else that of the model's blades."""
+        if keys is not None:
+            return cls.read(keys)
+        if not isinstance(model, Model) or not (blades := damped_blades(model)):
             return cls()
+        first, *_ = blades.values()
+        times = np.zeros((len(model.frame.names), 6))
+        for number, blade in blades.items():
+            times[number] = blade.damping_of_strains * (blade.damping_type == 1)
+        has_springs = any(own.springs for own in (*model.tables.supports, *model.tables.members))
+        if times.min() == times.max() > 0 and not has_springs:
+            return cls(of_stiffness=float(times.max()))
+        if method not in (None, "modal"):
+            cause = "needs method = 'modal'"
+        elif all(blade.damping_type == 1 for blade in blades.values()):
+            return cls(of_strains=times)
+        elif len(times) == 1:
+            return cls(ratios=tuple(first.modal_damping), rising=True)
+        else:
+            cause = "is for the modes of that blade alone"
+        remark = f"the damping in its file {cause}, and is left out; give the analysis a damping"
+        about = model.frame.label(next(iter(blades)))
+        return cls(doubts=(Doubt.of("damping-left-out", about, remark),))
+
+    @classmethod
+    def read(cls, keys: DampingKeys) -> Self:
+        """From the table `damping` of an analysis, which may choose only one kind."""
         with located("damping"):
             kinds = keys.keys() - {"frequencies"}
             if len(kinds) != 1 or ("frequencies" in keys and "ratio" not in keys):
@@ -55,11 +92,15 @@ class Damping:
                 return cls(*_rayleigh_factors(ratios, keys["frequencies"]))
             return cls(ratios=tuple(ratios))
 
-    def on_mass(self, omegas: Array) -> Array:
-        """(mode,) the damping per mass that does not go with the stiffness, at each natural ω."""
-        ratios = np.array(self.ratios or (0.0,))
-        by_mode = ratios[np.arange(len(omegas)).clip(max=len(ratios) - 1)]
-        return self.of_mass + 2 * omegas * by_mode
+    def on_mass(self, vibrating: Vibrating) -> Array:
+        """(mode,) the damping per mass that does not go with the whole stiffness."""
+        squares, states = vibrating.modes
+        if self.of_strains is not None:
+            return viscosities(vibrating.system, states, self.of_strains)
+        omegas, ratios = np.sqrt(squares), np.array(self.ratios or (0.0,))
+        last = np.arange(len(omegas)).clip(max=len(ratios) - 1)
+        rise = omegas / omegas[last] if self.rising else 1
+        return self.of_mass + 2 * omegas * ratios[last] * rise
 
     def by_modes(self, method: str | None, direct: str) -> bool:
         """Whether to sum modes. `direct` is the name of the `method` on the whole system."""
@@ -69,7 +110,7 @@ class Damping:
             raise InputError(
                 "a ratio for every mode needs method = 'modal'; or add its two frequencies"
             )
-        return method == "modal" or bool(self.ratios)
+        return method == "modal" or bool(self.ratios) or self.of_strains is not None
 
 
 def _rayleigh_factors(ratios: Array, frequencies: ArrayLike) -> tuple[float, float]:

@@ -26,7 +26,7 @@ from .system import Vibrating
 _Table = TypeVar("_Table", GroundMotion, MovingLoad)
 
 _REACHED = 0.2  # of a history's peak, which a run should see
-_CHUNK = 1000  # steps of a moving load that are worked out at once
+_CHUNK = 400  # steps of a moving load that are worked out at once
 
 
 class SupportMotion(NamedTuple):

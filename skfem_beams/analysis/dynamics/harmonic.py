@@ -178,7 +178,7 @@ def harmonic(
     array([-90.])
     """
     hertz = _frequencies(frequencies)
-    dissipation = Damping.read(damping)
+    dissipation = Damping.of(model, damping, method)
     count = mode_count("modes", modes, model)
     by_modes = dissipation.by_modes(method, "direct")
     quantities = recorded(model, record)
@@ -220,7 +220,7 @@ def harmonic(
         state=state_under(model, preload, given=preload is not None),
     )
     vibrating, table, missing = solution
-    common["findings"] += tuple(vibrating.notes)
+    common["findings"] += (*vibrating.notes, *dissipation.doubts)
     if by_modes:
         if 2 * omegas.max() > vibrating.left_out:
             remark = "the modes end below twice the highest frequency; raise modes"
@@ -250,7 +250,7 @@ def _by_modes(
     (squares, shapes), mass = vibrating.modes, vibrating.system.mass
     adjoints, left_out = vibrating.adjoints, vibrating.left_out
     inertial, elastic = _dynamic_stiffness_factors(omegas, damping)
-    viscous = damping.on_mass(np.sqrt(squares))
+    viscous = damping.on_mass(vibrating)
     modal_inertial = omegas**2 - 1j * omegas * viscous  # (frequency, mode)
     modal_stiffness = elastic * squares - modal_inertial
     if (np.abs(modal_stiffness) < 1e-10 * squares).any():

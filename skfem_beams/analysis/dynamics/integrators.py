@@ -111,7 +111,7 @@ def by_modes(
     """
     (squares, shapes), mass = vibrating.modes, vibrating.system.mass
     omegas = np.sqrt(squares)
-    viscous = damping.on_mass(omegas) + damping.of_stiffness * squares
+    viscous = damping.on_mass(vibrating) + damping.of_stiffness * squares
     modal_inertia = mass @ shapes  # (state, mode)
     first_amplitudes = start.state @ modal_inertia
     first = np.column_stack([omegas * first_amplitudes, start.momentum @ shapes])

@@ -194,7 +194,7 @@ def transient(
     0.02
     """
     count = mode_count("modes", modes, model)
-    dissipation = Damping.read(damping)
+    dissipation = Damping.of(model, damping, method)
     times = _times(duration, dt)
     is_modal = dissipation.by_modes(method, "alpha")
     if dissipation.loss_factor:
@@ -244,7 +244,7 @@ def transient(
     # The error is of second order in dt, so doubling the step adds three times as much again.
     with_double_step = integrate(vibrating, 2, kept[:0])
     of_steps = difference(with_double_step.records, run.records[::2]) / 3
-    notes = vibrating.notes + excitation.doubts(times)
+    notes = [*vibrating.notes, *excitation.doubts(times), *dissipation.doubts]
     if of_steps > COARSE:
         remark = f"the time step is too coarse; the results may be off by {of_steps:.0%} or more"
         notes.append(Doubt.of("time-step", "transient", remark))

@@ -10,8 +10,10 @@ from ..._typing import Array
 from ...arguments import finite
 from ...assembly.loads import Loading
 from ...assembly.system import System
+from ...elements import ElementLineThinWalled
 from ...errors import AnalysisError, InputError, located
 from ...fields import BEAM, UNKNOWNS
+from ...model import Model
 from ...rods.continuation import Path, Stopped
 from ...rods.equations import Structure
 from ...rods.gauges import Gauge, load_gauge, motion_gauge
@@ -22,6 +24,7 @@ from ...solvers.linear import ILL_CONDITIONED
 from ...solvers.pattern import Singular
 from ...words import unknown
 from ..equilibrium import Equilibrium
+from ..refinement import only_beams
 from ..results.modes import Mode
 from ..statics.imperfections import imperfect_shape
 
@@ -57,6 +60,25 @@ class Control(NamedTuple):
         return load_gauge if self.motion is None else motion_gauge(structure, *self.motion)
 
 
+def check_rods(model: Model, subject: str) -> None:
+    """Refuse what geometrically exact rods have no counterpart of."""
+    if not isinstance(model, Model):
+        raise InputError(f"an analysis needs a Model, not {model!r}")
+    if not (model.frame.names and model.element is ElementLineThinWalled):
+        raise InputError(f'{subject} needs members, and the element "thin-walled"')
+    only_beams(model, subject)
+    if model.tables.forms:
+        raise InputError(
+            f"{subject} cannot use forms, which hold for small motions only; give supports, "
+            "masses and loads by their keys"
+        )
+    if model.cases.has_one_way or model.cases.supports.forms.shear_panels:
+        raise InputError(
+            f"{subject} takes no one-way bars or supports, and no shear_panel; a static one with "
+            "second_order does"
+        )
+
+
 def traced(
     fixed: Loading, scaled: Loading, control: Control, imperfection: Imperfection | None
 ) -> tuple[Path, str]:
@@ -70,7 +92,7 @@ def traced(
     if imperfection is not None:
         with located("imperfection"):
             shape = imperfect_shape(Equilibrium(scaled), imperfection)
-            motions = _on_nodes(path.structure.nodes, shape)
+            motions = on_nodes(path.structure.nodes, shape)
         path.structure.start_from(motions)
         if preloading is not None:
             preloading.structure.start_from(motions)
@@ -145,7 +167,7 @@ def _softness(tangent: Tangent) -> float:
     return np.inf if tangent.unstable else moved
 
 
-def _on_nodes(nodes: RodNodes, state: Array) -> Array:
+def on_nodes(nodes: RodNodes, state: Array) -> Array:
     """(node, dof) the global motions of a state of the linear system."""
     system, motions = nodes.system, np.zeros((len(nodes.points), BEAM.dof_count))
     field = Mode(system, state, "").motion

@@ -12,25 +12,24 @@ from ..._typing import Array
 from ...assembly.loads import Loading
 from ...assembly.system import System
 from ...doubts import Doubt
-from ...elements import ElementLineThinWalled
-from ...errors import ConvergenceError, InputError, located
+from ...errors import ConvergenceError, located
 from ...fields import REACTIONS, UNKNOWNS
 from ...limits import LIMITS
 from ...model import Model
 from ...numerics import frozen
 from ...rods.continuation import LIMIT, Point
 from ...rods.strains import QUARTIC
-from ...rods.vibration import exponents
+from ...rods.vibration import Vibrations, vibrations
 from ...schema.analyses import ControlKeys, Imperfection
 from ...schema.types import Case, Count, FromOne, NotNegative
 from .. import assumptions
 from ..eigenvalues.modal import check_mass
-from ..refinement import Common, add_error, change_of_values, only_beams, refine
+from ..refinement import Common, add_error, change_of_values, refine
 from ..registry import analysis
 from ..results.base import ByName, Record
 from ..results.modes import mode_count
 from ..statics.static import change_of_equilibrium
-from .control import Control, traced
+from .control import Control, check_rods, traced
 from .step import Snapshot, Step
 
 if TYPE_CHECKING:
@@ -70,8 +69,7 @@ class _Solution:
     @property
     def frequencies(self) -> Array:
         """(mode,) ascending. A motion that does not swing has minus its rate of growth, over 2π."""
-        swings = self.roots.imag > 1e-7 * np.abs(self.roots)
-        return np.sort(np.where(swings, self.roots.imag, -self.roots.real) / (2 * np.pi))
+        return np.sort(Vibrations.frequencies_of(self.roots))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -257,23 +255,7 @@ def nonlinear(
     LIMITS.check("steps", steps, "the analysis")
     if modes:
         mode_count("modes", modes, model)
-    if isinstance(model, Model) and not (
-        model.frame.names and model.element is ElementLineThinWalled
-    ):
-        raise InputError('a nonlinear analysis needs members, and the element "thin-walled"')
-    only_beams(model, "a nonlinear analysis")
-    if isinstance(model, Model) and model.tables.forms:
-        raise InputError(
-            "a nonlinear analysis cannot use forms, which hold for small motions only; give "
-            "supports, masses and loads by their keys"
-        )
-    if isinstance(model, Model) and (
-        model.cases.has_one_way or model.cases.supports.forms.shear_panels
-    ):
-        raise InputError(
-            "a nonlinear analysis takes no one-way bars or supports, and no shear_panel; a static "
-            "one with second_order does"
-        )
+    check_rods(model, "a nonlinear analysis")
     notes: list[Doubt] = []  # of the last mesh that reached the frequencies
 
     def solve(system: System) -> _Solution:
@@ -286,7 +268,8 @@ def nonlinear(
         if not modes or failure:
             return _Solution(snapshots, failure)
         notes[:] = check_mass(system)
-        return _Solution(snapshots, "", exponents(path.structure, path.points[-1].state, modes))
+        found = vibrations(path.structure, path.points[-1].state, modes)
+        return _Solution(snapshots, "", found.roots)
 
     def dof_count(solution: _Solution) -> int:
         return solution.snapshots[0].structure.size

@@ -24,6 +24,7 @@ _MODES, _MODES_PER_MEMBER = 250, 20
 _ACTIONS = {"axial": [N], "bending_y": [MY, VZ], "bending_z": [MZ, VY], "twist": [TSV, B, TW]}
 _DEFORMATIONS = "local", "distortional"
 _WORDS = {"bending_y": "bending about y", "bending_z": "bending about z"}
+_OF_BLADES = {"bending_y": "edge", "bending_z": "flap", "twist": "torsion"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -115,9 +116,13 @@ class Mode(Deformation):
 
     @property
     def kind(self) -> str:
-        """In words, the actions that hold a tenth of the energy or more, the largest first."""
+        """In words, the actions that hold a tenth of the energy or more, the largest first.
+
+        If all members are whole blades, the words are "flap", "edge" and "torsion".
+        """
+        words = _OF_BLADES if self.system.frame.is_of_blades else _WORDS
         ranked = sorted(
-            ((share, _WORDS.get(name, name)) for name, share in self.shares.items()), reverse=True
+            ((share, words.get(name, name)) for name, share in self.shares.items()), reverse=True
         )
         return " + ".join(word for fraction, word in ranked if fraction >= 0.1) or "rigid body"
 

@@ -18,7 +18,6 @@ from ...numerics import frozen
 from ...schema.analyses import Imperfection
 from ...schema.types import Case
 from ...sections import Stresses
-from ...sections.base import Geometric
 from .. import assumptions
 from ..equilibrium import Equilibrium
 from ..refinement import Common, case_names, refine
@@ -29,7 +28,7 @@ from ..results.member_fields import Field, Peaks, Stations
 from ..results.solids import SolidMember, solid_members
 from ..results.strain_energy import Strained
 from .combinations import Combinations, combinations, solve_case
-from .worst_stress import members_with_strength, worst_stress
+from .worst_stress import has_stresses, members_with_strength, worst_stress
 
 if TYPE_CHECKING:
     from ..large_rotations.step import Snapshot
@@ -113,10 +112,7 @@ class StaticResult(Result, Deformation):
         materials have `fy`, it has the member's `utilisation`.
         """
         frame = self.system.frame
-        has_geometry = [
-            isinstance(properties.section(0).source, Geometric)
-            for properties in frame.distinct_properties
-        ]
+        has_geometry = [has_stresses(own.section(0)) for own in frame.distinct_properties]
         numbers = {
             name: member
             for name, member in frame.numbers.items()

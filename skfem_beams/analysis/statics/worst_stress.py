@@ -11,6 +11,7 @@ from ...sections import Section, Stresses
 from ...sections.anisotropic.model import Composite
 from ...sections.anisotropic.ply_stresses import PlyStresses
 from ...sections.base import Geometric
+from ...sections.stations import Station
 from ...sections.stresses import von_mises
 from ...structure.frame import Frame
 from ...theory import MemberProperties
@@ -28,6 +29,11 @@ class _Peak(NamedTuple):
     entries: dict[str, Any]
 
 
+def has_stresses(section: Section) -> bool:
+    """Whether it has geometry, or a layup from which that is drawn."""
+    return isinstance(section.source, Geometric | Station)
+
+
 def worst_stress(result: StaticResult, member: int) -> Record:
     """The worst point of the sections at a member's stations, and of one between them."""
     frame = result.system.frame
@@ -40,7 +46,7 @@ def worst_stress(result: StaticResult, member: int) -> Record:
         more = result.solid(member).stations(8)
         xi, before = np.append(xi, more), np.append(before, more == 1)
     properties = frame.properties(member)
-    has_geometry = [isinstance(properties.section(at).source, Geometric) for at in xi]
+    has_geometry = [has_stresses(properties.section(at)) for at in xi]
     xi, before = xi[has_geometry], before[has_geometry]  # a blend of sections has no stresses
 
     def peaks_at(xi: Array, before: Array | bool) -> list[_Peak]:
@@ -95,6 +101,7 @@ def _summit(xi: Array, values: Array) -> Array:
 def _peak(properties: MemberProperties, xi: float, stresses: Stresses) -> _Peak:
     """By Tsai–Wu where plies have strengths, else by von Mises."""
     section = properties.section(xi)
+    section = section.source.drawn if isinstance(section.source, Station) else section
     failure: dict[str, object] = {}
     if isinstance(stresses, PlyStresses) and stresses.has_strength:
         worst, critical = stresses.tsai_wu.argmax(), stresses.worst()

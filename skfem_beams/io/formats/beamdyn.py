@@ -74,10 +74,17 @@ class Blade:
         spans_blade = len(xi) >= 2 and abs(xi[0]) + abs(xi[-1] - 1) <= 1e-6
         if not spans_blade or np.diff(xi).min() <= 0:
             raise InputError("a blade's stations must rise from 0 at the root to 1 at the tip")
+        if self.damping_type not in (0, 1, 2):
+            raise InputError(f"damping_type must be 0, 1 or 2, not {self.damping_type!r}")
         if self.key_points is not None:
             points = finite_array("key_points", self.key_points, (None, 4))
             if len(points) < 3 or np.diff(points[:, 2]).min() <= 0:
                 raise InputError("a blade needs three key points or more, with rising z")
+
+    @property
+    def is_damped(self) -> bool:
+        """Whether its `damping_type` takes numbers that are not all zero."""
+        return any([(), self.stiffness_damping, self.modal_damping][self.damping_type])
 
     @property
     def damping_of_strains(self) -> Array:

@@ -136,6 +136,7 @@ class Turbine:
 
     def matrices(self) -> tuple[Array, Array, Array]:
         """The shares (station,), and the stiffness and the mass (station, 6, 6) as BeamDyn's."""
+        upper: list[Any]
         if self.is_new:
             of_stiffness, of_mass = (
                 entry(self._elastic, f"{own}_matrix") for own in ("stiffness", "inertia")

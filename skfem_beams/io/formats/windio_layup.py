@@ -173,7 +173,7 @@ class Layups:
         angle = self._value(owner, table, "rotation", outline.share) or 0.0
         if _fixed(table.get("rotation")):
             angle = self._twist(outline.share)
-        behind = (outline.points * np.exp(-1j * np.radians(angle * self._degrees))).imag - offset
+        behind = (outline.points * np.exp(1j * np.radians(angle * self._degrees))).imag - offset
         crossings = np.flatnonzero(np.diff(behind > 0))
         if len(crossings) < 2:
             raise InputError(

@@ -67,7 +67,7 @@ class Skin:
         """
         arcs = self._facets()
         points = np.append(self.at(arcs[:-1]), self.outline[0])
-        if not (shape := _polygons(points)).is_valid:
+        if not (shape := shapely.Polygon(np.column_stack([points.real, points.imag]))).is_valid:
             raise InputError("its outline crosses itself")
         sides = np.diff(points)
         tangents = sides / np.abs(sides)
