@@ -30,9 +30,9 @@ if TYPE_CHECKING:
     from .analysis.large_rotations.campbell import campbell
     from .analysis.large_rotations.nonlinear import nonlinear
     from .analysis.runner import run
+    from .analysis.spanwise import spanwise
     from .analysis.statics.envelope import envelope
     from .analysis.statics.influence import influence
-    from .analysis.statics.spanwise import spanwise
     from .analysis.statics.static import static
     from .model import Model
     from .studies import compare, sweep

@@ -19,9 +19,9 @@ from .large_rotations.nonlinear import NonlinearResult, nonlinear
 from .results.base import Each
 from .results.modes import Mode
 from .runner import Results, run
+from .spanwise import SpanwiseResult, spanwise
 from .statics.envelope import EnvelopeResult, envelope
 from .statics.influence import InfluenceResult, influence
-from .statics.spanwise import SpanwiseResult, spanwise
 from .statics.static import StaticResult, static
 
 __all__ = [

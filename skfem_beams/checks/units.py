@@ -234,7 +234,9 @@ def _materials(model: Model) -> dict[str, _Material]:
     found: dict[int, tuple[str, _Material]] = {}
     for section, section_label in labelled_sections(model).items():
         plies = section.source.materials
-        own = {id(it): it for it in (ply.material if isinstance(ply, Ply) else ply for ply in plies)}
+        own = {
+            id(it): it for it in (ply.material if isinstance(ply, Ply) else ply for ply in plies)
+        }
         for number, material in enumerate(own.values(), 1):
             unnamed = f"material {number}" if len(own) > 1 else "the material"
             label = labels.get(id(material), f"{unnamed} of {section_label}")

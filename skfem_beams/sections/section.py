@@ -499,7 +499,8 @@ class Section:
             With a twist, it is solved by the anisotropic method.
         """
         curve = Curve(finite_array("curvature", curvature, (3,)), self.point(axis))
-        section = self.solved_by("anisotropic") if curve.curvature[0] else self
+        is_solved = isinstance(self.source, Composite) or not curve.curvature[0]
+        section = self if is_solved else self.solved_by("anisotropic")
         return Section(section.shape("the thick-bar law").bent(curve))
 
     @property

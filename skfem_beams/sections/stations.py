@@ -61,11 +61,10 @@ class Station(Timoshenko):
         """The section with its layers, which is solved when it is asked for stresses."""
         return _drawn_at(self.layups, round(self.share, 12))
 
-    def on_drawn(self, loads: Array) -> Array:
-        """(11,) centred `loads`, about the centres of `drawn`. Between stations those differ."""
-        own, law = self.law, self.drawn.law
-        shift = own.centroid - law.centroid
-        centring = BEAM.centring(shift, shift + own.shear_centre - law.shear_centre)
+    def on_drawn(self, loads: Array, axis: Array) -> Array:
+        """(11,) the `loads` about a point `axis`, referred to the centres of `drawn`."""
+        law = self.drawn.law
+        centring = BEAM.centring(axis - law.centroid, axis - law.centroid - law.shear_centre)
         return np.append(loads[: BEAM.strain_count] @ centring, loads[BEAM.strain_count :])
 
     def outer_shape(self) -> tuple[Array, Array]:

@@ -104,7 +104,7 @@ class MemberProperties(ABC):
             The position xi, from 0 to 1.
         loads
             (11,) the eight centred resultants, then the temperature at the centroid and its
-            gradients along y and z.
+            gradients along y and z. If `about_axis`, the resultants are about that.
         at
             (2,) or (point, 2) in the drawing. The default is points all over the section.
 
@@ -119,8 +119,8 @@ class MemberProperties(ABC):
             If the section has no geometry, or a point lies outside it.
         """
         section = self.section(share)
-        if isinstance(section.source, Station):
-            section, loads = section.source.drawn, section.source.on_drawn(loads)
+        if isinstance(station := section.source, Station):
+            section, loads = station.drawn, station.on_drawn(loads, section.point(self.axis))
         shape = section.shape("stresses")
         if at is None:
             fields, triangles = section.samples

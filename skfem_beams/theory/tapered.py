@@ -118,8 +118,11 @@ class Tapered(MemberProperties):
         taper, curvature = self.tapers[number], self.curvatures[number]
         if taper.blended:
             return self._bent_blends[number].section(within)
-        drawn = taper.section(within)
-        key = drawn, curvature.tobytes()
+        return self._bent_once(taper.section(within), curvature)
+
+    def _bent_once(self, drawn: Section, curvature: Array) -> Section:
+        """Two tapers share an end, although rounding may part their rates of twist."""
+        key = drawn, curvature.astype(np.float32).tobytes()
         if key not in self._bent:
             self._bent[key] = bent(drawn, curvature, self.axis)
         return self._bent[key]
@@ -192,8 +195,8 @@ class Tapered(MemberProperties):
         """By number, the tapers whose matrices are interpolated, with their ends curved."""
         return {
             number: Taper(
-                bent(taper.start, self.curvatures[number], self.axis),
-                bent(taper.end, self.curvatures[number], self.axis),
+                self._bent_once(taper.start, self.curvatures[number]),
+                self._bent_once(taper.end, self.curvatures[number]),
             )
             for number, taper in enumerate(self.tapers)
             if taper.blended

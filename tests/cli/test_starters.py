@@ -63,6 +63,15 @@ def test_braced_building(analyses):
     close(quake.base_shear, 143e3, 3e-2)
 
 
+def test_blade(analyses):
+    modal, campbell, gust, plies = analyses("blade")
+    close(gust.reactions["root"].My, -96e3, 5e-3)
+    close(campbell.frequencies[0], modal.frequencies[:4], 1e-4)
+    assert modal.kinds[:3] == ["flap", "edge", "flap"]
+    # At the root, a tube of radius 0.275 m.
+    close(plies.max_strain[0], 96e3 * 0.275 / plies.EIz[0], 5e-2)
+
+
 def test_laminated_tube(analyses):
     tip = analyses("laminated-tube")[0].displacements["tip"]
     close([tip.uz, tip.rx], [-1.01 * 18.6e-3, 0.0190], 5e-3)
@@ -84,6 +93,7 @@ def test_the_list_has_the_starters_tested_here(capsys):
     names = [line.split()[0] for line in capsys.readouterr().out.splitlines()]
     assert names == [
         "beam",
+        "blade",
         "braced-building",
         "crane-runway",
         "laminated-tube",

@@ -55,7 +55,9 @@ class Damping:
         times = np.zeros((len(model.frame.names), 6))
         for number, blade in blades.items():
             times[number] = blade.damping_of_strains * (blade.damping_type == 1)
-        has_springs = any(own.springs for own in (*model.tables.supports, *model.tables.members))
+        has_springs = (
+            any(own.springs for own in model.tables.supports) or model.frame.end_springs.any()
+        )
         if times.min() == times.max() > 0 and not has_springs:
             return cls(of_stiffness=float(times.max()))
         if method not in (None, "modal"):

@@ -1,6 +1,6 @@
 """A solid section solved by the anisotropic method."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple, Self
 
@@ -19,7 +19,7 @@ from ..base import Geometric, UnitStresses, outside
 from ..given import centred_law
 from ..isotropic import adaptivity
 from ..isotropic.solid import Drawn, Meshed, Solid, nodal_samples
-from ..isotropic.warping import AXIAL_DOFS
+from ..isotropic.warping import AXIAL_DOFS, STRAIGHT, Curve
 from ..matrices import SectionMatrices, in_space, unrelieved
 from ..mesh.cells import Cells
 from ..mesh.space import Space, quartered
@@ -48,6 +48,8 @@ class Composite(Geometric):
     """Its geometry, materials and tolerance."""
     cells: str = "quadratic"
     """One of `CELLS`. Only quadratic ones are refined."""
+    straight: "Composite | None" = field(default=None, repr=False)
+    """The same without its curve. That is quicker to refine, and needs much the same mesh."""
 
     def __post_init__(self) -> None:
         if self.cells not in CELLS:
@@ -69,6 +71,8 @@ class Composite(Geometric):
         if all(isinstance(material, Material) for material in solid.materials):
             # The scalar problem is cheaper, and has refined the mesh where this one will need it.
             start, degree, safety = solid.triangles, solid.warping.domain.basis.elem.maxdeg, 1
+        elif self.straight is not None:
+            start, degree = self.straight.triangles, self.straight.central.space.degree
 
         def solve(triangles: Triangles, degree: int) -> tuple[Central, Array]:
             central = self._solve(Cells.of_triangles(triangles), degree)
@@ -199,13 +203,18 @@ class Composite(Geometric):
                 doubts += (Doubt("curved-open-section", "the section", text),)
         return doubts
 
+    def bent(self, curve: Curve) -> Self:
+        """The same section in a bar with this twist and these curvatures."""
+        straight = self if self.curve is STRAIGHT else self.straight
+        return replace(self, curve=curve, straight=None if curve is STRAIGHT else straight)
+
     def placed(self, turn: Array, shift: Array) -> Self:
         """A copy with each point r at turn @ r + shift."""
-        return replace(self, solid=self.solid.placed(turn, shift))
+        return replace(self, solid=self.solid.placed(turn, shift), straight=None)
 
     def between(self, other: Self, fraction: float) -> Self:
         """With its solid a `fraction` of the way to that of `other`."""
-        return replace(self, solid=self.solid.between(other.solid, fraction))
+        return replace(self, solid=self.solid.between(other.solid, fraction), straight=None)
 
     def skeleton(self, target: Self) -> tuple[Array, Array]:
         """The vertices (vertex, 2) of the first mesh, moved onto `target`, and its cells."""
@@ -265,7 +274,7 @@ class Composite(Geometric):
             stress=stress,
             plies=np.column_stack([plies.labels, plies.planes.real, plies.planes.imag]),
         )
-        return UnitStresses(*(field[as_asked] for field in fields))
+        return UnitStresses(*(own[as_asked] for own in fields))
 
 
 def cell_errors(central: Central) -> Array:

@@ -283,12 +283,13 @@ class Body:
         if not self.curvature.any():
             return matrix
         # Along a twisted bar, a line parallel to the axis drifts across the section.
-        drift = self.curvature[0] * np.array([self.z, -self.y])[..., None, None] * along
-        per_fibre = np.concatenate(
-            [np.broadcast_to(matrix[:, :3], drift[0].shape), *drift], axis=-1
-        )
-        in_plane = matrix * (np.arange(9) >= 3)
-        return per_fibre / self.length[:, None, None] + in_plane
+        drift = self.curvature[0] * np.column_stack([self.z, -self.y]) / self.length[:, None]
+        operator = np.empty((len(self.y), 6, 9), matrix.dtype)
+        operator[:] = matrix
+        operator[..., :3] /= self.length[:, None, None]
+        for row, column in zip(*np.nonzero(along), strict=True):
+            operator[:, row, column + 3 :: 3] += along[row, column] * drift
+        return operator
 
 
 def mixed(columns: Array, weights: Array) -> Array:

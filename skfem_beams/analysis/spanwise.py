@@ -5,22 +5,22 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
-from ... import _lazy
-from ..._typing import Array
-from ...errors import InputError
-from ...fields import MY, MZ, TSV, N
-from ...model import Model
-from ...numerics import frozen
-from ...progress import counted
-from ...schema.types import Case, MemberName
-from ...sections.anisotropic.ply_stresses import PlyStresses
-from ...theory import MemberProperties
-from ...words import unknown
-from ..large_rotations.nonlinear import nonlinear
-from ..refinement import Common
-from ..registry import analysis
-from ..results.base import ByName, Result
-from .static import StaticResult, static
+from .. import _lazy
+from .._typing import Array
+from ..errors import InputError
+from ..fields import MY, MZ, TSV, N
+from ..model import Model
+from ..numerics import frozen
+from ..progress import counted
+from ..schema.types import Case, MemberName
+from ..sections.anisotropic.ply_stresses import PlyStresses
+from ..theory import MemberProperties
+from ..words import unknown
+from .large_rotations.nonlinear import nonlinear
+from .refinement import Common
+from .registry import analysis
+from .results.base import ByName, Result
+from .statics.static import StaticResult, static
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
