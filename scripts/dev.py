@@ -73,6 +73,18 @@ def schema() -> None:
     develop("lint", "python scripts/schema_outputs.py")
 
 
+def bench() -> None:
+    """Run every benchmark beside its peer, which takes about half an hour."""
+    scripts = (ROOT / "examples/benchmarks").glob("*.py")
+    manual = (ROOT / "docs/benchmarks.md").read_text("utf-8")
+    listed = sorted(path.name for path in scripts if f"benchmarks/{path.name})" in manual)
+    environment = Environment(ROOT / ".venv-bench", ROOT / "examples/benchmarks")
+    environment.install("-e", f"{ROOT}[all,bench]", "numba", "pypardiso")
+    for name in listed:
+        print(f"\n{name}", flush=True)
+        environment.call("python", name)
+
+
 def package() -> None:
     """Build dist/. Install the wheel, the source and the last commit afresh, and use each."""
     with tempfile.TemporaryDirectory() as name:
@@ -108,7 +120,7 @@ def lowest() -> None:
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("skfem-beams needs Python 3.11 or later")
-    jobs = {job.__name__: job for job in (demo, test, quick, docs, schema, package, lowest)}
+    jobs = {job.__name__: job for job in (demo, test, quick, docs, schema, bench, package, lowest)}
     if len(sys.argv) != 2 or sys.argv[1] not in jobs:
         lines = (f"  {name:9}{job.__doc__}" for name, job in jobs.items())
         sys.exit("\n".join(["usage: python scripts/dev.py JOB", *lines]))

@@ -142,7 +142,7 @@ def test_layers_without_room_are_trimmed_and_named(read):
     tables["airfoils"][0]["coordinates"]["y"] = (0.05 * np.sin(AROUND)).tolist()
     blade = read(tables)
     close(blade.sections[0].mass_per_length, RHO * np.pi * 0.5 * 0.05, 5e-3)
-    assert "trimmed from filling" in blade.doubts[0].text
+    assert "trimmed from 'filling'" in blade.doubts[0].text
 
 
 @pytest.mark.parametrize(
