@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from .io.meshes import frame_files as frame_files
     from .report import notebook as notebook
     from .report import page as page
+    from .report import viewer as viewer
+    from .report.viewer import View as View
     from .view import blades as blades
     from .view import curves as curves
     from .view import frames as frames
@@ -36,7 +38,7 @@ _PACKAGES = {
     "io": ("data_frames", "grids", "member_files", "model_file", "results", "section_file"),
     "io.formats": ("airfoil",),
     "io.meshes": ("frame_files",),
-    "report": ("notebook", "page"),
+    "report": ("notebook", "page", "viewer"),
     "view": ("blades", "curves", "frames", "meshes", "model", "paths", "scene", "sections"),
 }
 

@@ -169,3 +169,8 @@ def listed(names: Sequence[str], most: int = 4) -> str:
     """The first few of some names, for a message."""
     more = f" and {len(names) - most} more" * (len(names) > most)
     return ", ".join(map(repr, names[:most])) + more
+
+
+def file_name(name: str) -> str:
+    """A user's name as part of a file name that cannot lead out of its folder."""
+    return re.sub(r"[^\w-]+", "_", name)[:40]

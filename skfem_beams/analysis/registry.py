@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
+from ..schema.analyses import AnyAnalysis
 from ..schema.validation import check_table
 from ..schema.value_types import Depending, Either, Key, Keys, ValueType, Word, keys_of
 from ..words import folded, meant
@@ -40,7 +41,8 @@ def analysis(function: Callable[P, R]) -> Callable[P, R]:
 def analysis_keys(name: str) -> Keys:
     """The keys of one analysis in a model, with its `type`."""
     function = keys_of(ANALYSES[name])
-    return Keys(name, lambda: {"type": Key(Word((name,)), required=True), **function.keys})
+    common = {"type": Key(Word((name,)), required=True), **keys_of(AnyAnalysis).keys}
+    return Keys(name, lambda: {**common, **function.keys})
 
 
 def any_analysis() -> Depending:

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from .. import _lazy
 from .._typing import FilePath
@@ -14,10 +14,14 @@ from ..model import Model
 from ..schema.tables import FORMAT
 from ..schema.validation import check_table
 from ..sections import Section
-from ..words import meant, unknown
+from ..words import file_name, meant, unknown
+from .refinement import case_names
 from .registry import ANALYSES, analysis_keys
 from .results.base import Each, Result, plain
 from .results.modes import mode_count
+
+if TYPE_CHECKING:
+    from .._lazy import View
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,29 @@ class Results:
     """
     incomplete: str | None = None
     """Which analysis stopped the run before its end, and why; None if all are done."""
+
+    @cached_property
+    def named(self) -> dict[str, Mapping[str, Any]]:
+        """For each of `analyses`, the name that its files share, and its table in the model.
+
+        A name is its number and its `name`, or else its type, such as "2-buckling".
+        """
+        tables: list[dict[str, Any]] = []
+        for keys in self.model.analyses:
+            count = (
+                len(case_names(self.model, keys.get("case"), keys.get("constant")))
+                if keys.get("each")
+                else 1
+            )
+            tables += [keys] * count
+        found: dict[str, Mapping[str, Any]] = {}
+        for number, result in enumerate(self.analyses, 1):
+            keys = tables[number - 1] if number <= len(tables) else {}
+            found[f"{number}-{file_name(keys.get('name') or result.type)}"] = {
+                **keys,
+                "type": result.type,
+            }
+        return found
 
     @property
     def doubts(self) -> tuple[Doubt, ...]:
@@ -63,7 +90,10 @@ class Results:
             "sections": {
                 name: section_dict(section) for name, section in self.model.sections.items()
             },
-            "analyses": [result.entries() for result in self.analyses],
+            "analyses": [
+                result.entries() | ({"name": keys["name"]} if "name" in keys else {})
+                for result, keys in zip(self.analyses, self.named.values(), strict=True)
+            ],
         }
 
     def save(self, folder: FilePath) -> list[Path]:
@@ -96,6 +126,16 @@ class Results:
             The same path.
         """
         return _lazy.page.write_report(self, Path(path))
+
+    def view(self) -> "View":
+        """A 3D view of every case and mode, which shows itself in a notebook.
+
+        Returns
+        -------
+        View
+            Its `save(path)` writes it as a page that needs no network.
+        """
+        return _lazy.viewer.view_of(self)
 
     def _repr_html_(self) -> str:
         return _lazy.notebook.results_html(self)
@@ -180,4 +220,6 @@ def prepared(model: Model, keys: Mapping[str, Any]) -> partial[Result]:
             model.cases.factors(keys.get(key))
     if keys.get("modes") and name != "signature":
         mode_count("modes", keys["modes"], model)
-    return partial(ANALYSES[name], model, **{key: keys[key] for key in keys if key != "type"})
+    return partial(
+        ANALYSES[name], model, **{key: keys[key] for key in keys if key not in ("type", "name")}
+    )

@@ -27,7 +27,22 @@ def total_mass(system: System) -> float:
 
 def load_sum(system: System, factors: Factors) -> Array:
     """(6,) the force, and the moment about the origin, of some cases."""
-    loading = Loading(system, factors, finite=True)
+    return sum_of_loads(Loading(system, factors, finite=True))
+
+
+def sum_of_reactions(system: System, at_joints: Array, along_members: Array) -> Array:
+    """(6,) about the origin, of those (joint, dof) and (member, 6) about each one's first node."""
+    frame, supports = system.frame, system.supports
+    joints, members = np.unique([*supports.supported.values()]).astype(int), list(supports.along)
+    total = _resultant(np.eye(3), frame.points[joints], at_joints[joints])
+    return total + _resultant(
+        np.eye(3), frame.points[frame.ends[members, 0]], along_members[members]
+    )
+
+
+def sum_of_loads(loading: Loading) -> Array:
+    """(6,) the force, and the moment about the origin."""
+    system = loading.system
     frame, mesh, joint_nodes = system.frame, system.mesh, system.cases.joint_nodes
     on_joint_nodes, on_mesh_nodes = np.split(loading.point, [len(joint_nodes)])
     total = _resultant(np.eye(3), frame.points[joint_nodes.joint], on_joint_nodes)

@@ -32,7 +32,7 @@ def add_command(commands: "argparse._SubParsersAction[argparse.ArgumentParser]")
 
 
 def _blade(options: argparse.Namespace) -> None:
-    from ..report.tables import Summary
+    from ..report.summary import Summary
     from .tables import print_table
 
     with progress_shown():

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..report.tables import Cell, Summary
+from ..report.summary import Cell, Summary
 from ..sections.catalogue import entries, entry
 from ..sections.catalogue.designation import designation
 from ..sections.catalogue.lookup import series_named

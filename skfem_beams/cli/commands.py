@@ -166,15 +166,16 @@ def _show_results(results: Results, options: argparse.Namespace) -> None:
         from .tables import print_results
 
         print_results(results)
-        warn(results.doubts)
 
 
 def _write_results(results: Results, folder: OutputFolder) -> None:
     from ..report.figures import draw_pictures, missing, save_pictures
     from ..report.page import report_page
+    from ..report.spreadsheets import save_tables
 
     with progress_shown():
         write_results(results, folder)
+        save_tables(results, folder)
         save_pictures(pictures := draw_pictures(results), folder)
         report = folder.write_text("report.html", report_page(results, pictures))
     wrote = f"wrote {len(folder.written)} files to {folder.path}; open {report}"

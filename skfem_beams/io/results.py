@@ -1,7 +1,6 @@
 """Writing the results of a run into a folder."""
 
 import json
-import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
@@ -17,10 +16,11 @@ from ..analysis import (
     Results,
     StaticResult,
 )
-from ..analysis.results.base import plain
+from ..analysis.results.base import Result, plain
 from ..analysis.results.deformation import Deformation
 from ..analysis.statics.worst_stress import has_stresses
 from ..records import ByName, Listing
+from ..words import file_name
 from .folders import OutputFolder
 from .swept import scale_of, sweeps_of
 
@@ -78,13 +78,13 @@ def save_results(results: Results, path: Path) -> list[Path]:
 def write_results(results: Results, folder: OutputFolder) -> None:
     """Write results.json, the grids of every deformed shape, and every series of steps."""
     folder.write("results.json", partial(_write_json, results))
-    for name, shape in shapes_of(results):
+    for name, _, shape in shapes_of(results):
         for solid in (False, True) if has_solid(shape) else (False,):
             file = f"{name}-{'solid' if solid else 'axis'}.vtu"
             folder.write(file, partial(_write_grid, shape, solid))
-    for number, result in enumerate(results.analyses, 1):
+    for name, result in zip(results.named, results.analyses, strict=True):
         if result.series and results.model.frame.names:
-            _write_series(folder, f"{number}-{result.type}", result.series)
+            _write_series(folder, name, result.series)
 
 
 def _write_series(
@@ -108,23 +108,25 @@ def _write_series(
     folder.write_text(f"{name}.pvd", text)
 
 
-def shapes_of(results: Results) -> Iterator[tuple[str, Deformation]]:
-    """Every deformed shape, with a name for its files."""
-    if not results.model.frame.names:
-        return
-    for number, result in enumerate(results.analyses, 1):
-        name = f"{number}-{result.type}"
-        if isinstance(result, StaticResult):
-            yield name, result
-        if isinstance(result, EnvelopeResult):
-            for index, (case, static) in enumerate(result.results.items(), 1):
-                yield f"{name}-{index}-{file_name(case)}", static
-        if isinstance(result, ModalResult | BucklingResult):
-            yield from _numbered(f"{name}-mode", result.modes)
-        if isinstance(result, IndeterminacyResult):
-            yield from _numbered(f"{name}-mechanism", result.mechanisms[:_MAX_MECHANISMS])
-        if isinstance(result, BucklingResult):
-            yield from _numbered(f"{name}-reverse", result.reverse_modes)
+def shapes_of(results: Results) -> Iterator[tuple[str, Result, Deformation]]:
+    """Every deformed shape, after a name for its files and the result that it belongs to."""
+    if results.model.frame.names:
+        for name, result in zip(results.named, results.analyses, strict=True):
+            yield from ((own, result, shape) for own, shape in _shapes(name, result))
+
+
+def _shapes(name: str, result: Result) -> Iterator[tuple[str, Deformation]]:
+    if isinstance(result, StaticResult):
+        yield name, result
+    if isinstance(result, EnvelopeResult):
+        for index, (case, static) in enumerate(result.results.items(), 1):
+            yield f"{name}-{index}-{file_name(case)}", static
+    if isinstance(result, ModalResult | BucklingResult):
+        yield from _numbered(f"{name}-mode", result.modes)
+    if isinstance(result, IndeterminacyResult):
+        yield from _numbered(f"{name}-mechanism", result.mechanisms[:_MAX_MECHANISMS])
+    if isinstance(result, BucklingResult):
+        yield from _numbered(f"{name}-reverse", result.reverse_modes)
 
 
 def _numbered(name: str, shapes: Sequence[Deformation]) -> Iterator[tuple[str, Deformation]]:
@@ -136,11 +138,6 @@ def has_solid(shape: Deformation) -> bool:
     frame = shape.system.frame
     has_geometry = any(has_stresses(own.section(0)) for own in frame.distinct_properties)
     return has_geometry and len(frame.names) <= MAX_SWEPT_MEMBERS
-
-
-def file_name(name: str) -> str:
-    """A user's name as part of a file name that cannot lead out of its folder."""
-    return re.sub(r"[^\w-]+", "_", name)[:40]
 
 
 def _write_grid(shape: Deformation, solid: bool, path: Path) -> None:

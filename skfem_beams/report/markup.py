@@ -2,11 +2,12 @@
 
 from base64 import b64encode
 from collections.abc import Iterable, Sequence
+from hashlib import sha256
 from html import escape
 
 from ..doubts import Doubt
 from ..errors import printable
-from .tables import Cell, Summary, cell_text
+from .summary import Cell, Summary, cell_text
 
 _LONG = 30  # letters beyond which a cell may wrap
 
@@ -18,6 +19,7 @@ STYLE = """
 .beams .scrolls { max-width: 100%; overflow-x: auto; margin: 0 0 1em }
 .beams table { border-collapse: collapse; font-variant-numeric: tabular-nums; margin: 0 }
 .beams caption { caption-side: bottom; text-align: left; padding: 0.3em 0.6em }
+.beams h4 { margin: 0.3em 0.6em 0; break-after: avoid }
 .beams tr { break-inside: avoid }
 .beams th, .beams td { padding: 0.15em 0.6em; text-align: right; vertical-align: top }
 .beams th, .beams td { white-space: nowrap }
@@ -47,6 +49,22 @@ def tag(name: str, *parts: str, kind: str = "") -> str:
     return f"<{opening}>{''.join(parts)}</{name}>\n" if any(parts) else ""
 
 
+def document(title: str, style: str, body: str, scripts: Iterable[str]) -> str:
+    """A whole page, on which the browser will load nothing, and run nothing but the `scripts`."""
+    hashes = [f"'sha256-{b64encode(sha256(own.encode()).digest()).decode()}'" for own in scripts]
+    allowed = " ".join(hashes) or "'none'"
+    policy = (
+        f"default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'; script-src {allowed}"
+    )
+    head = (
+        '<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n'
+    )
+    head = tag("head", head, tag("title", text(title)), tag("style", style))
+    return f'<!DOCTYPE html>\n<html lang="en">\n{head}{tag("body", body, kind="beams")}</html>\n'
+
+
 def headline(level: int, title: str, remark: str = "") -> str:
     """A heading, with a `remark` in small letters after it."""
     return tag(f"h{level}", text(title), " ", tag("small", text(remark)))
@@ -70,22 +88,22 @@ def tables(summaries: Iterable[Summary]) -> str:
 
 def table(summary: Summary) -> str:
     """Words align left and numbers right; nothing if there are no rows."""
-    header, rows, remark = summary
+    header, rows = summary.header, summary.shown
     if not len(rows):
         return ""
     # Without a header, the words of a table name the values beside them.
     kinds = []
     for column in range(max(map(len, [header, *rows]))):
-        is_text = all(isinstance(row[column], str) for row in rows if column < len(row))
         text_kind = "words" if len(header) or column % 2 else "label"
-        kinds.append(text_kind if is_text else "")
+        kinds.append(text_kind if summary.is_text(column) else "")
 
     def line(name: str, cells: Sequence[Cell]) -> str:
         return tag("tr", *(_cell(name, *pair) for pair in zip(cells, kinds, strict=False)))
 
     body = tag("tbody", *(line("td", row) for row in rows))
-    whole = tag("table", tag("caption", text(remark)), tag("thead", line("th", header)), body)
-    return tag("div", whole, kind="scrolls")
+    caption = tag("caption", text(summary.remark))
+    whole = tag("table", caption, tag("thead", line("th", header)), body)
+    return tag("div", tag("h4", text(summary.title)), whole, kind="scrolls")
 
 
 def _cell(name: str, value: Cell, kind: str) -> str:

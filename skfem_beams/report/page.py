@@ -1,51 +1,41 @@
-"""A whole run on one page, which needs no other file, no network and no script."""
+"""A whole run as a calculation on one page, which needs no other file and no network."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from importlib.resources import files
 from pathlib import Path
 
 from .. import __version__
 from ..analysis import Results
-from ..analysis.refinement import case_names
-from ..io.files import refuse_inputs, write_atomically
+from ..assembly.totals import load_sum
+from ..io.files import checksum, refuse_inputs, write_atomically
 from ..io.parsers import is_model_file
 from ..model import Model
+from ..schema.readable import Readable
+from .answers import accuracy_of, overview, title_of
+from .assumptions import assumptions
 from .figures import Picture, draw_pictures, missing
-from .inputs import first_sections, model_tables, sections_of, settings
-from .markup import STYLE, headline, image, tables, tag, text, warnings
-from .tables import accuracy, heading, summaries
-
-_HEAD = """
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy"
-      content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
-"""
-_PAGE_STYLE = """
-body { font: 14px/1.45 system-ui, sans-serif; color: #20252b; background: white }
-body { max-width: 72em; margin: 2em auto; padding: 0 1.5em }
-h1 { margin-bottom: 0; overflow-wrap: anywhere }
-h2 { margin-top: 1.8em; border-bottom: 2px solid #2166ac }
-h2 + p, h3 + p { margin-top: -0.5em; break-after: avoid }
-.pictures { display: grid; grid-template-columns: 1fr 1fr; gap: 0 1.5em; align-items: start }
-.overview img { max-height: 28em; max-width: min(100%, 52em) }
-.section { break-inside: avoid }
-@media screen and (max-width: 45em) { .pictures { grid-template-columns: 1fr } }
-@page { margin: 16mm; font: 8pt sans-serif }
-@page { @bottom-right { content: counter(page) " / " counter(pages) } }
-@media print {
-  body { font-size: 8.5pt; max-width: none; margin: 0; padding: 0 }
-  .beams small, .beams caption { font-size: 7.5pt }
-  .beams .scrolls { overflow: visible; break-inside: avoid }
-  .section table { font-size: 7pt }
-}
-"""
-_CONVENTIONS = (
-    "Displacements and reactions are in global axes, and member forces in local axes. N > 0 is "
-    "tension, and a sagging beam has My < 0. Rotations are in radians. A column that is all zero "
-    "is left out. An estimated error is relative, and is that of the mesh, not of beam theory. "
-    "Materials are linear elastic, so a buckling factor is not a design resistance."
+from .inputs import (
+    combination_table,
+    first_sections,
+    load_table,
+    section_text,
+    sections_of,
+    structure_tables,
 )
+from .markup import STYLE, document, headline, image, table, tables, tag, text, warnings
+from .summary import Summary
+from .tables import load_sums, section_tables, summaries
+from .viewer import Viewer, viewer_of
+from .wording import described
+
+_CONVENTIONS = (
+    "Displacements of nodes and reactions are in global axes; a reaction acts on the structure. "
+    "Forces and displacements along members are in local axes, with x from the first node. N > 0 "
+    "is tension, and a sagging beam has My < 0. T is the torque, and B the bimoment. Moments are "
+    "drawn on the side that they stretch. A column that is all zero is left out."
+)
+_MAX_CASES = 50
 
 
 def write_report(results: Results, path: Path, pictures: Sequence[Picture] | None = None) -> Path:
@@ -56,79 +46,134 @@ def write_report(results: Results, path: Path, pictures: Sequence[Picture] | Non
 
 
 def report_page(results: Results, pictures: Sequence[Picture]) -> str:
-    """The HTML of the warnings, the model, its sections and each analysis, in that order."""
-    model = results.model
-    files = [path.name for path in model.files if is_model_file(path)]
-    title = text(model.tables.title or (files[0] if files else "Beam analysis"))
-    source = f"{files[0]}, " if files and model.tables.title else ""
-    units = ", ".join(f"{kind} in {unit}" for kind, unit in model.units.items())
-    notes = [f"Incomplete: {results.incomplete}"] if results.incomplete else []
-    notes += missing(pictures)
-    is_quiet = not (notes or results.doubts)
-    head = tag("head", _HEAD, tag("title", title), tag("style", STYLE, _PAGE_STYLE))
-    body = tag(
-        "body",
-        tag("h1", title),
-        tag(
-            "p",
-            text(f"{source}skfem-beams {__version__}, {date.today()}. "),
-            "No warnings." * is_quiet,
+    """The HTML of a title block and a summary, and then of the numbered chapters."""
+    model, viewer = results.model, viewer_of(results)
+    sources = [path for path in model.files if is_model_file(path)]
+    title = model.tables.title or (sources[0].name if sources else "Beam analysis")
+    chapters = [own for own in _chapters(results, pictures, viewer) if own[2]]
+    links = [
+        tag("li", f'<a href="#part-{number}">{text(heading)}</a>', kind=kind)
+        for number, (heading, kind, _) in enumerate(chapters)
+    ]
+    body = [
+        tag("h1", text(title)),
+        _title_block(model),
+        _summary(results, pictures, viewer),
+        tag("nav", headline(2, "Contents"), tag("ul", *links)),
+        *(
+            f'<section id="part-{number}" class="{kind}">{headline(2, heading)}{html}</section>\n'
+            for number, (heading, kind, html) in enumerate(chapters)
         ),
-        "" if is_quiet else headline(2, "Warnings") + warnings(results.doubts, *notes),
-        tag("p", text(f"Units: {units or 'consistent, as in the input'}.")),
-        tag("p", tag("small", text(_CONVENTIONS))),
-        headline(2, "Model"),
-        tag("div", _figures(pictures, model), kind="overview"),
-        tag("div", tables(model_tables(model)), kind="row"),
-        *_sections(model, pictures),
-        *_analyses(results, pictures),
-        kind="beams",
+    ]
+    style = STYLE + (files(__package__) / "page.css").read_text("utf-8")
+    return document(title, style, "".join(body), viewer.scripts)
+
+
+def _title_block(model: Model) -> str:
+    inputs = [
+        f"{path.name} (checksum {str(checksum(path))[:8]})" if path.is_file() else path.name
+        for path in model.files[:8]
+    ]
+    rows = [
+        ["Input", ", ".join(inputs) or "a Python script", "Program", f"skfem-beams {__version__}"],
+        [
+            "Units of the input",
+            ", ".join(model.units.values()) or "consistent; none declared",
+            "Date",
+            str(date.today()),
+        ],
+        ["Prepared by", "", "Checked by", ""],
+    ]
+    return tag("div", table(Summary((), rows)), kind="title-block")
+
+
+def _summary(results: Results, pictures: Sequence[Picture], viewer: Viewer) -> str:
+    notes = [f"Incomplete: {results.incomplete}"] if results.incomplete else []
+    notes += missing(pictures) + [viewer.fault] * bool(viewer.fault)
+    rows = []
+    for name, title, found in overview(results):
+        rows.append(f'<tr><th colspan="3">{text(name)}: {text(title)}</th></tr>')
+        rows += [
+            tag("tr", *(tag("td", text(str(cell)) or " ") for cell in row)) for row in found.rows
+        ]
+    return tag(
+        "section",
+        headline(2, "Summary"),
+        warnings(results.doubts, *notes) or tag("p", "No warnings."),
+        tag("table", *rows, kind="answers"),
+        kind="summary",
     )
-    return f'<!DOCTYPE html>\n<html lang="en">\n{head}{body}</html>\n'
+
+
+def _chapters(
+    results: Results, pictures: Sequence[Picture], viewer: Viewer
+) -> Iterator[tuple[str, str, str]]:
+    """The heading, the class and the HTML of each."""
+    model, readable = results.model, Readable(results.model.units)
+    stated = tag("ul", *(tag("li", text(line)) for line in assumptions(results)))
+    yield "Assumptions and limits", "new-page", stated + tag("p", text(_CONVENTIONS))
+    yield "3D view", "on-screen", viewer.html
+    overall = tag("div", _figures(pictures, model), kind="overview")
+    yield "Structure", "", overall + tag("div", tables(structure_tables(model)), kind="row")
+    yield "Sections", "", "".join(_sections(model, pictures))
+    yield "Loads", "", "".join(_loads(model, pictures))
+    for result, (name, keys) in zip(results.analyses, results.named.items(), strict=True):
+        settings = described(
+            "analyses", keys, readable, "name", "case", "second_order", "each", "type"
+        )
+        remarks = "; ".join(filter(None, [settings, accuracy_of(result)]))
+        html = tag("p", tag("small", text(remarks))) + tag(
+            "div", tables(summaries(result)), kind="row"
+        )
+        html += tag("div", _figures(pictures, result), kind="pictures")
+        yield f"{name}: {title_of(result, keys)}", "", html
 
 
 def _sections(model: Model, pictures: Sequence[Picture]) -> Iterator[str]:
     shown, count = first_sections(model), len(sections_of(model))
-    if shown:
-        yield headline(2, "Sections", f"the first {len(shown)} of {count}" * (len(shown) < count))
     for name, section in shown:
-        keys = model.tables.sections.get(name, section)
-        constants = tag("div", tables(summaries(section)))
+        constants = tag("div", tables(section_tables(section, Readable(model.units))))
+        estimate = accuracy_of(section)
         yield tag(
             "div",
-            headline(3, name, accuracy(section)),
-            tag("p", text(section.source.description if keys is section else settings(keys))),
+            headline(3, name, estimate),
+            tag("p", text(section_text(model, name, section))),
             tag("div", constants, _figures(pictures, section), kind="row"),
             kind="section",
         )
+    yield tag("p", f"There are {count - len(shown)} more." * (len(shown) < count))
 
 
-def _analyses(results: Results, pictures: Sequence[Picture]) -> Iterator[str]:
-    model, tables_of_results = results.model, []
-    for keys in model.analyses:
-        count = (
-            len(case_names(model, keys.get("case"), keys.get("constant")))
-            if keys.get("each")
-            else 1
+def _loads(model: Model, pictures: Sequence[Picture]) -> Iterator[str]:
+    cases = [name for name in model.cases.loads if name is not None]
+    if not cases or not len(model.frame.points):
+        return
+    for case in cases[:_MAX_CASES]:
+        picture = tag("div", _figures(pictures, case), kind="overview")
+        yield tag(
+            "div",
+            headline(3, f"Load case {case}"),
+            table(load_table(model, case)),
+            picture,
+            kind="case",
         )
-        tables_of_results += [keys] * count
-    pairs = zip(results.analyses, tables_of_results, strict=False)
-    for number, (result, keys) in enumerate(pairs, 1):
-        title, remark = heading(result)
-        yield headline(2, f"{number}. {title}", remark)
-        yield tag("p", text(settings(keys, "type", "case")))
-        yield tag("div", tables(summaries(result)), kind="row")
-        yield tag("div", _figures(pictures, result), kind="pictures")
+    yield tag("p", f"There are {len(cases) - _MAX_CASES} more cases." * (len(cases) > _MAX_CASES))
+    system = next(model.systems())
+    # A spin's loads depend on the solution, and two spins cannot be summed.
+    spun = {load.case for load in model.tables.loads if load.spin}
+    factors = {name: model.cases.factors(name) for name in [*cases, *model.cases.combinations]}
+    sums = {name: load_sum(system, own) for name, own in factors.items() if not spun & own.keys()}
+    yield table(combination_table(model)) + table(load_sums(model, sums))
 
 
 def _figures(pictures: Sequence[Picture], subject: object) -> str:
-    """The pictures of one model, section or result, with a note for each that is missing."""
+    """The pictures of one subject, with a note for each that is missing."""
     return "".join(
-        tag("figure", image(picture.png, picture.name))
+        tag("figure", image(picture.png, picture.name), kind="wide" * picture.is_wide)
         if picture.png
         else tag(
             "p", text(f"The picture {picture.name} is missing: {picture.fault}"), kind="missing"
         )
         for picture in pictures
-        if picture.subject is subject
+        if picture.subject is subject or (isinstance(subject, str) and picture.subject == subject)
     )

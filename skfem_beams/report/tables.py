@@ -1,38 +1,44 @@
-"""Results as a few short tables, for a terminal or a report."""
+"""The tables of sections and of results, in readable units."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
 from functools import singledispatch
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
 
 from .._typing import Array
-from ..analysis import CampbellResult, SpanwiseResult
-from ..analysis.checking import Check
-from ..analysis.dynamics.harmonic import HarmonicResult
-from ..analysis.dynamics.spectrum import SpectrumResult
-from ..analysis.dynamics.transient import TransientResult
-from ..analysis.eigenvalues.buckling import BucklingResult
-from ..analysis.eigenvalues.modal import ModalResult
-from ..analysis.eigenvalues.signature import SignatureResult
-from ..analysis.energy.contributions import ContributionsResult
-from ..analysis.energy.derivatives import DerivativesResult
-from ..analysis.energy.force_method import FlexibilityResult, ForceMethodResult
-from ..analysis.energy.indeterminacy import IndeterminacyResult
-from ..analysis.large_rotations.nonlinear import NonlinearResult
+from ..analysis import (
+    BucklingResult,
+    CampbellResult,
+    Check,
+    ContributionsResult,
+    DerivativesResult,
+    EnvelopeResult,
+    FlexibilityResult,
+    ForceMethodResult,
+    HarmonicResult,
+    IndeterminacyResult,
+    InfluenceResult,
+    ModalResult,
+    NonlinearResult,
+    SignatureResult,
+    SpanwiseResult,
+    SpectrumResult,
+    StaticResult,
+    TransientResult,
+)
 from ..analysis.results.base import Result
 from ..analysis.results.quantities import FORCES, KINDS, kind_of
 from ..analysis.results.strain_energy import ACTIONS
-from ..analysis.statics.envelope import EnvelopeResult
-from ..analysis.statics.influence import InfluenceResult
-from ..analysis.statics.static import StaticResult
-from ..fields import RIGID
+from ..fields import REACTIONS, RIGID
+from ..model import Model
 from ..numerics import without_noise
+from ..schema.readable import Readable
 from ..sections import Section
 from ..sections.anisotropic.model import Composite
 from ..words import listed
-
-_MAX_ROWS = 40
+from .static_tables import balance, denoised, envelope_tables, static_tables, worst_stresses
+from .summary import MAX_ROWS, Cell, Summary, cleaned, in_units
 
 _SECTION_ROWS = (
     ("A", "mass_per_length", "perimeter"),
@@ -45,128 +51,88 @@ _SECTION_ROWS = (
     ("Wy_top", "Wy_bottom", "Wpl_y"),
     ("Wz_left", "Wz_right", "Wpl_z"),
 )
+_MAX_LISTED = 500  # members whose every station goes into a CSV file
 
 
-Cell: TypeAlias = str | float | Array
-"""Text, a number or a short array."""
-_Bounded: TypeAlias = dict[str, list[list[float]]]
-"""For each node or member, its values as (bound, quantity)."""
-
-
-class Summary(NamedTuple):
-    """One table, with a `remark` to go below it. The header may be empty, and rows may be short."""
-
-    header: Sequence[str]
-    rows: Sequence[Sequence[Cell]]
-    remark: str = ""
-
-
-def cell_text(value: Cell) -> str:
-    """Text as it is, and numbers to six digits."""
-    if isinstance(value, str):
-        return value
-    if isinstance(value, bool | np.bool_):
-        return "true" if value else "false"
-    return ", ".join(f"{number + 0.0:.6g}" for number in np.ravel(value))  # −0 + 0 is 0
-
-
-def accuracy(section: Section) -> str:
-    """A remark on its estimated error; empty if it has none."""
-    return f"estimated error {section.error_estimate:.0e}" if section.error_estimate else ""
-
-
-def heading(result: Result) -> tuple[str, str]:
-    """The title of a result, and a remark on its size and its accuracy."""
-    has_case = result.case is not None and not isinstance(result, EnvelopeResult)
-    estimate = result.error_estimate
-    error = "as divided" if estimate is None else f"estimated error {estimate:.0e}"
-    governs = ", which governs" * bool(getattr(result, "governs", None))
-    return (
-        result.type + f", case {result.case}" * has_case + governs,
-        f"{result.unknowns} unknowns, {error}",
-    )
-
-
-@singledispatch
-def summaries(result: object) -> Iterator[Summary]:
-    """The tables of a section, a check or a result. A class may register its own below."""
-    raise TypeError(f"{result!r} has no tables")
-
-
-@summaries.register
-def _of_any_result(result: Result) -> Iterator[Summary]:
-    """A row for each of its keys that holds text, a number or a short array."""
-    values = {key: getattr(result, key) for key in result.keys}
-    shown = [
-        [key, value]
-        for key, value in values.items()
-        if not isinstance(value, Mapping) and np.size(value) <= _MAX_ROWS
-    ]
-    yield Summary((), shown, "--json gives the rest" * (len(shown) < len(values)))
-
-
-@summaries.register
-def _of_check(found: Check) -> Iterator[Summary]:
-    frame = found.model.frame
-    yield Summary(
-        (), [["members", len(frame.names)], ["nodes", len(frame.points)], ["mass", found.mass]]
-    )
-    if found.loads:
-        sums = np.array([list(resultant.values()) for resultant in found.loads.values()])
-        sizes = np.abs(sums) / frame.fields.dof_scales(frame.size or 1)[:RIGID]
-        sums[sizes < 1e-10 * sizes.max(axis=1, keepdims=True)] = 0
-        rows = [[name, *row] for name, row in zip(found.loads, sums, strict=True)]
-        yield Summary(
-            ["case", *frame.fields.reactions[:RIGID]], rows, "moments are about the origin"
-        )
-
-
-@summaries.register
-def _of_section(section: Section) -> Iterator[Summary]:
+def section_tables(section: Section, readable: Readable) -> Iterator[Summary]:
+    """Its constants, and the 6×6 of a composite one."""
     constants, rows = section.constants, []
     for names in _SECTION_ROWS:
         # Without one modulus for the whole section, only the rigidities exist.
         found = [_key_of(name, constants) for name in names]
         shown = [key for key in found if key and (key != "EA" or "A" in constants)]
-        rows.append([cell for key in shown for cell in (key, constants[key])])
+        rows.append(
+            [
+                cell
+                for key in shown
+                for cell in (readable.heading(key), constants[key] * readable.factor(key))
+            ]
+        )
     yield Summary((), [row for row in rows if row])
     if isinstance(section.source, Composite):
-        yield _matrix(
-            "6x6 stiffness", FORCES[:6], without_noise(constants["timoshenko_stiffness"], 1e-9)
-        )
+        matrix = without_noise(constants["timoshenko_stiffness"], 1e-9)
+        yield _matrix("6x6 stiffness", FORCES[:6], matrix, readable)
+
+
+def load_sums(model: Model, sums: Mapping[str, Any]) -> Summary:
+    """Of each case and combination, from its six numbers."""
+    values = np.reshape([np.array(own) for own in sums.values()], (-1, RIGID))
+    sizes = np.abs(values) / model.frame.fields.dof_scales(model.frame.size or 1)[:RIGID]
+    values[sizes < 1e-8 * sizes.max(axis=1, keepdims=True)] = 0
+    rows = [[name, *row] for name, row in zip(sums, values, strict=True)]
+    columns, remark = ["case", *REACTIONS[:RIGID]], "Moments are about the origin."
+    return in_units("Sums of the loads", Readable(model.units), columns, rows, remark)
+
+
+def check_tables(found: Check) -> Iterator[Summary]:
+    """The size of a model, and the sums of its loads."""
+    frame, readable = found.model.frame, Readable(found.model.units)
+    mass = readable.heading("mass"), found.mass * readable.factor("mass")
+    yield Summary((), [["members", len(frame.names)], ["nodes", len(frame.points)], mass])
+    if found.loads:
+        yield load_sums(found.model, found.loads)
+
+
+def long_tables(result: Result) -> Iterator[Summary]:
+    """Those that only a CSV file has room for."""
+    readable = Readable(result.model.units)
+    if isinstance(result, StaticResult) and 0 < len(result.members) <= _MAX_LISTED:
+        first, *_ = result.members.values()
+        rows = [
+            [name, *row] for name, own in result.members.items() for row in np.array(own).T.tolist()
+        ]
+        yield in_units("Stations", readable, ["member", ("x", "length"), *list(first)[1:]], rows)
+    if isinstance(result, HarmonicResult):
+        rows = np.column_stack([result.frequencies, *result.amplitudes.values()]).tolist()
+        yield in_units("Amplitudes", readable, ["frequency", *result.amplitudes], rows)
+    if isinstance(result, TransientResult):
+        rows = np.column_stack([result.times, *result.histories.values()]).tolist()
+        yield in_units("Histories", readable, ["time", *result.histories], rows)
+
+
+@singledispatch
+def summaries(result: Result) -> Iterator[Summary]:
+    """The tables of a result. By default, each of its keys that is text, a number or a few."""
+    values = {key: getattr(result, key) for key in result.keys}
+    shown = [
+        [key, value]
+        for key, value in values.items()
+        if not isinstance(value, Mapping) and np.size(value) <= MAX_ROWS
+    ]
+    yield Summary((), shown, "--json gives the rest" * (len(shown) < len(values)), "Results")
 
 
 @summaries.register
 def _of_static(result: StaticResult) -> Iterator[Summary]:
+    if result.with_stresses:
+        yield worst_stresses(result)
     yield from static_tables(result, [result])
     yield from _slack(result)
-    checks: list[Cell] = ["strain energy", result.energy.total]
-    for name, residual in result.residuals.items():
-        checks += [f"{name} residual", f"{residual:.0e}"]
-    yield Summary((), [checks])
-    if result.with_stresses:
-        yield _worst_stresses(result)
+    if not isinstance(result, NonlinearResult):
+        yield balance([result])
 
 
-def _worst_stresses(result: StaticResult) -> Summary:
-    """The peak of each member, the highest first."""
-    rows = []
-    for name, peak in sorted(result.worst_stresses.items(), key=lambda item: -item[1].von_mises):
-        notes = [f"Tsai-Wu {peak.tsai_wu:.3g} in {peak.ply}"] if "ply" in peak else []
-        notes += [f"utilisation {peak.utilisation:.3g}"] if "utilisation" in peak else []
-        if peak.at_sharp_corner:
-            notes.append("at a sharp corner, so it depends on the mesh")
-        stresses = [peak.von_mises, peak.normal, peak.shear]
-        rows.append([name, *stresses, peak.x, peak.point, "; ".join(notes)])
-    return _first(("worst stress", "von Mises", "normal", "shear", "at x", "at (y, z)", ""), rows)
-
-
-@summaries.register
-def _of_envelope(result: EnvelopeResult) -> Iterator[Summary]:
-    yield from static_tables(result, [result.min, result.max])
-    used = sorted(result.utilisation.items(), key=lambda item: -item[1].value)
-    if used:
-        yield _first(("utilisation", "", "case"), [[name, *own.values()] for name, own in used])
+summaries.register(EnvelopeResult, envelope_tables)
 
 
 @summaries.register
@@ -177,7 +143,10 @@ def _of_modal(result: ModalResult) -> Iterator[Summary]:
         [str(n + 1), f, 1 / f if f else "", kinds[n], *masses[n]]
         for n, f in enumerate(result.frequencies)
     ]
-    yield Summary(("mode", "frequency", "period", "kind", "mass % x", "y", "z"), rows)
+    columns: list[Any] = ["mode", "frequency", ("period", "time"), "kind"]
+    total = Readable(result.model.units).text(result.total_mass, "mass")
+    remark = f"The effective masses are shares of {total}."
+    yield _table(result, "Modes", columns + [f"mass {axis} [%]" for axis in "XYZ"], rows, remark)
 
 
 @summaries.register
@@ -186,66 +155,78 @@ def _of_nonlinear(result: NonlinearResult) -> Iterator[Summary]:
         [point.kind, point.factor, str(point.step)] for point in result.critical_points
     ]
     rows.append(["last step", result.factor, str(len(result.steps) - 1)])
-    yield Summary(("point", "load factor", "step"), rows)
+    yield Summary(("point", "load factor", "step"), rows, title="Path")
     yield from _of_static(result)
     if len(result.frequencies):
         rows = [[str(n), f] for n, f in enumerate(result.frequencies, 1)]
-        yield Summary(("mode", "frequency"), rows)
+        yield _table(result, "Modes", ["mode", "frequency"], rows)
 
 
 @summaries.register
 def _of_campbell(result: CampbellResult) -> Iterator[Summary]:
-    rows = [[rpm, *row] for rpm, row in zip(result.rpm, result.frequencies, strict=True)]
-    yield Summary(("rpm", *result.kinds), rows)
+    rows = np.column_stack([result.rpm, result.frequencies]).tolist()
+    modes = [(f"{n}. {kind}", "frequency") for n, kind in enumerate(result.kinds, 1)]
+    yield _table(result, "Frequencies", ["rpm", *modes], rows)
 
 
 @summaries.register
 def _of_spanwise(result: SpanwiseResult) -> Iterator[Summary]:
-    names = [name for name in result.rows["station"] if len(getattr(result, name))]
-    yield Summary(names, list(zip(*(getattr(result, name) for name in names), strict=True)))
+    x = ("x", "length")
+    names = [name for name in result.keys[2:7] if np.isfinite(getattr(result, name)).all()]
+    rows: list[Any] = np.column_stack(
+        [result.x, *(getattr(result, name) for name in names)]
+    ).tolist()
+    yield _table(result, "Properties", [x, *names], rows)
+    if result.ply:
+        strains = cleaned(1e6 * np.array([result.max_strain, result.min_strain]))
+        rows = list(zip(result.x, *strains, cleaned(result.tsai_wu), result.ply, strict=True))
+        columns = [x, "max strain [µm/m]", "min strain [µm/m]", "Tsai–Wu", "ply"]
+        yield _table(result, "Plies", columns, rows, "Strains are along the fibres.")
 
 
 @summaries.register
 def _of_buckling(result: BucklingResult) -> Iterator[Summary]:
-    for title, factors, kinds in (
-        ("loads as given", result.factors, result.kinds),
-        ("loads reversed", result.reverse_factors, result.reverse_kinds),
+    rows: list[list[Cell]] = []
+    for loads, factors, kinds in (
+        ("as given", result.factors, result.kinds),
+        ("reversed", result.reverse_factors, result.reverse_kinds),
     ):
-        rows = [[str(n + 1), factor, kinds[n]] for n, factor in enumerate(factors)]
-        yield Summary((title, "factor", "kind"), rows or [["none", "", ""]])
+        found: list[list[Cell]] = [[loads, str(n + 1), f, kinds[n]] for n, f in enumerate(factors)]
+        rows += found or [[loads, "none", "", ""]]
+    yield Summary(("loads", "mode", "factor", "kind"), rows, title="Factors")
     critical = sorted(result.critical.items(), key=lambda item: (-item[1].N, -item[1].My))
-    yield _first(
-        ("at the first factor", "Ncr", "Mcr, y", "Mcr, z"),
-        [[name, *own.values()] for name, own in critical],
+    columns = ["member", ("Ncr", "force"), ("Mcr about y", "moment"), ("Mcr about z", "moment")]
+    values = denoised(
+        result.model, ("N", "My", "Mz"), np.reshape([np.array(own) for _, own in critical], (-1, 3))
     )
+    rows = [[name, *own] for (name, _), own in zip(critical, values, strict=True)]
+    remark = "Each member's largest compression and moments when the structure first buckles."
+    yield _table(result, "Critical forces", columns, rows, remark).shortened()
     yield from _slack(result)
 
 
 @summaries.register
 def _of_spectrum(result: SpectrumResult) -> Iterator[Summary]:
-    yield Summary(
-        (), [["base shear", result.base_shear, "mass taking part", f"{result.mass_share:.1%}"]]
-    )
     by_mode = zip(
-        result.periods, result.accelerations, _cleaned(result.effective_masses), strict=True
+        result.periods, result.accelerations, cleaned(result.effective_masses), strict=True
     )
-    yield Summary(
-        ("mode", "period", "acceleration", "effective mass"),
-        [[str(n), *own] for n, own in enumerate(by_mode, 1)],
-    )
+    columns = ["mode", ("period", "time"), "acceleration", ("effective mass", "mass")]
+    yield _table(result, "Modes", columns, [[str(n), *own] for n, own in enumerate(by_mode, 1)])
     yield from static_tables(result, [result])
     yield from _slack(result)
 
 
 def _slack(result: Result) -> Iterator[Summary]:
     if result.slack:
-        yield Summary((), [["slack or lifted", listed(result.slack, _MAX_ROWS)]])
+        yield Summary((), [[listed(result.slack, MAX_ROWS)]], title="Slack or lifted")
 
 
 @summaries.register
 def _of_signature(result: SignatureResult) -> Iterator[Summary]:
     names = [name for name in result.keys if len(getattr(result, name))]
-    yield Summary(names, np.transpose([getattr(result, name) for name in names]).tolist())
+    kinds = {"half_wavelengths": "length", "frequencies": "frequency"}
+    rows = np.transpose([getattr(result, name) for name in names]).tolist()
+    yield _table(result, "Signature", [(name, kinds.get(name, "")) for name in names], rows)
 
 
 @summaries.register
@@ -254,11 +235,14 @@ def _of_contributions(result: ContributionsResult) -> Iterator[Summary]:
     actions = list(next(iter(result.members.values()), ACTIONS))
     parts = np.array(by_member).reshape(-1, len(actions) + 1)
     rows: list[list[Any]] = [
-        [name, *row] for name, row in zip(result.members, _cleaned(parts), strict=True)
+        [name, *row] for name, row in zip(result.members, cleaned(parts), strict=True)
     ]
-    yield _first(("member", *actions, "all"), sorted(rows, key=lambda row: -abs(row[-1])))
+    columns = ["member", *((action, result.label) for action in (*actions, "all"))]
+    rows.sort(key=lambda row: -abs(row[-1]))
+    yield _table(result, "Contributions", columns, rows).shortened()
     others = [[key, value] for key in result.keys[2:] if (value := getattr(result, key))]
-    yield Summary((), [*others, [result.label, result.total]])
+    columns = ["part", result.label]
+    yield _table(result, "Total", columns, [*others, ["total", result.total]])
 
 
 @summaries.register
@@ -267,7 +251,8 @@ def _of_derivatives(result: DerivativesResult) -> Iterator[Summary]:
         zip(result.members, result.stiffness, result.mass, strict=True),
         key=lambda row: -abs(row[1]),
     )
-    yield _first((f"value {result.value:.6g}", "by stiffness", "by mass"), rows)
+    remark = _unscaled(Readable(result.model.units))
+    yield Summary(("member", "by stiffness", "by mass"), rows, remark, "Derivatives").shortened()
 
 
 @summaries.register
@@ -277,12 +262,13 @@ def _of_influence(result: InfluenceResult) -> Iterator[Summary]:
         [key, found[key], found[f"{key}_at"], "backwards" * found[f"{key}_backwards"]]
         for key in ("min", "max")
     ]
-    yield Summary((result.label, "value", "front at", ""), rows)
+    yield _table(result, "Extremes", ["", result.label, ("front at", "length"), ""], rows)
 
 
 @summaries.register
 def _of_flexibility(result: FlexibilityResult) -> Iterator[Summary]:
-    yield _matrix("flexibility", result.labels, without_noise(result.matrix, 1e-10))
+    matrix = without_noise(result.matrix, 1e-10)
+    yield _matrix("Flexibility", result.labels, matrix, Readable(result.model.units))
 
 
 @summaries.register
@@ -291,87 +277,55 @@ def _of_indeterminacy(result: IndeterminacyResult) -> Iterator[Summary]:
         ["states of self-stress", result.degree],
         ["mechanisms", result.mobility],
     ]
-    yield Summary(
-        (), rows, "critical: it moves although it has enough members by count" * result.critical
-    )
+    remark = "critical: it moves although it has enough members by count" * result.critical
+    yield Summary((), rows, remark, "Indeterminacy")
 
 
 @summaries.register
 def _of_force_method(result: ForceMethodResult) -> Iterator[Summary]:
-    yield Summary(
-        ("redundant", "value", "gap"),
-        list(zip(result.labels, result.redundants, result.gaps, strict=True)),
-    )
+    rows = list(zip(result.labels, result.redundants, result.gaps, strict=True))
+    remark = _unscaled(Readable(result.model.units))
+    yield Summary(("redundant", "value", "gap"), rows, remark, "Redundants")
 
 
 @summaries.register
 def _of_harmonic(result: HarmonicResult) -> Iterator[Summary]:
-    yield _peaks(result.amplitudes, result.frequencies, "frequency")
+    yield _peaks(result, result.amplitudes, result.frequencies, "frequency")
 
 
 @summaries.register
 def _of_transient(result: TransientResult) -> Iterator[Summary]:
-    yield _peaks(result.histories, result.times, "time")
+    yield _peaks(result, result.histories, result.times, "time")
 
 
-def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
-    """One row for each node; two, the least and the greatest, for members and in an envelope.
-
-    `bounds` are a static result alone, or the minimum and the maximum of an envelope.
-    """
-    frame = result.model.frame
-    least, greatest = bounds[0].members, bounds[-1].members
-
-    def of_nodes(table: str) -> _Bounded:
-        return {
-            name: [list(getattr(bound, table)[name].values()) for bound in bounds]
-            for name in getattr(bounds[0], table)
-        }
-
-    def of_members(keys: Sequence[str]) -> _Bounded:
-        return {
-            name: [[least[name][key].min() for key in keys], [upper[key].max() for key in keys]]
-            for name, upper in greatest.items()
-            if keys[0] in upper
-        }
-
-    dofs, reactions = frame.fields.dofs, frame.fields.reactions
-    motions = frame.fields.dof_scales(frame.size)
-    forces = frame.size ** -np.array(frame.fields.dof_powers)
-    along = dofs[:4]  # the displacements and the twist
-    yield from _quantities("displacement", dofs, of_nodes("displacements"), motions)
-    yield from _quantities("along member", along, of_members(along), motions[: len(along)])
-    yield from _quantities("reaction", reactions, of_nodes("reactions"), forces)
-    yield from _quantities(
-        "reaction along", reactions[:RIGID], of_nodes("line_reactions"), forces[:RIGID]
-    )
-    yield from _quantities("member force", FORCES, of_members(FORCES), forces[: len(FORCES)])
+def largest_records(records: Mapping[str, Array]) -> list[tuple[str, int]]:
+    """Of each kind of quantity, the label of the record with the largest value, and its step."""
+    best: dict[str, tuple[float, str, int]] = {}
+    for label, values in records.items():
+        peak, name = int(np.abs(values).argmax()), label.rpartition(".")[2]
+        if abs(values[peak]) > best.get(name, [0])[0]:
+            best[name] = abs(values[peak]), label, peak
+    # Motions and forces have different units, so each is judged beside the largest of its own.
+    largest = dict.fromkeys(KINDS, 0.0)
+    for name, (size, _, _) in best.items():
+        largest[kind_of(name)] = max(largest[kind_of(name)], size)
+    return [own[1:] for name, own in best.items() if own[0] > 1e-9 * largest[kind_of(name)]]
 
 
-def _quantities(
-    title: str, names: Sequence[str], rows: _Bounded, weights: Array
-) -> Iterator[Summary]:
-    """Rounding shows as zero. Of a long table, the rows that hold its extremes are kept.
-
-    `weights` are (quantity,) factors that give all columns one unit, to tell what is rounding.
-    """
-    if not rows:
-        return
-    values, labels = np.array(list(rows.values())), list(rows)
-    values, kept = _cleaned(values * weights) / weights, np.arange(len(values))
-    if len(values) > _MAX_ROWS:
-        lowest, highest = values.min(axis=1).argmin(axis=0), values.max(axis=1).argmax(axis=0)
-        kept = np.unique([lowest, highest])
-    columns = np.flatnonzero(values.any(axis=(0, 1))).tolist()
-    bounds = [[]] if values.shape[1] == 1 else [["min"], ["max"]]
-    table = [
-        [labels[row] * (line == 0), *bound, *values[row, line, columns]]
-        for row in kept
-        for line, bound in enumerate(bounds)
+def _peaks(result: Result, records: Mapping[str, Array], along: Array, kind: str) -> Summary:
+    readable = Readable(result.model.units)
+    rows = [
+        [readable.heading(label), records[label][step] * readable.factor(label), along[step]]
+        for label, step in largest_records(records)
     ]
-    header = (title, *[""] * len(bounds[0]), *(names[column] for column in columns))
-    remark = f"the extremes of {len(values)}; the JSON output has all" * (len(kept) < len(values))
-    yield Summary(header, table, remark) if columns else Summary([title], [["all zero"]])
+    columns = ["record", "largest", (f"at {kind}", kind)]
+    return _table(result, "Peaks", columns, rows or [["all zero"]])
+
+
+def _table(
+    result: Result, title: str, columns: Sequence[Any], rows: Sequence[Any], remark: str = ""
+) -> Summary:
+    return in_units(title, Readable(result.model.units), columns, rows, remark)
 
 
 def _key_of(name: str, constants: Container[str]) -> str | None:
@@ -379,32 +333,11 @@ def _key_of(name: str, constants: Container[str]) -> str | None:
     return next((key for key in (name, f"E{name}", f"G{name}") if key in constants), None)
 
 
-def _cleaned(values: Array) -> Array:
-    """With zeros for what is only rounding beside the largest."""
-    return np.where(np.abs(values) < 1e-9 * np.abs(values).max(initial=0), 0.0, values)
+def _matrix(title: str, names: Sequence[str], matrix: Array, readable: Readable) -> Summary:
+    rows = [[name, *row] for name, row in zip(names, matrix, strict=True)]
+    return Summary(("", *names), rows, _unscaled(readable), title)
 
 
-def _matrix(title: str, names: Sequence[str], matrix: Array) -> Summary:
-    return Summary((title, *names), [[name, *row] for name, row in zip(names, matrix, strict=True)])
-
-
-def _first(header: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Summary:
-    more = len(rows) - _MAX_ROWS
-    return Summary(
-        header, rows[:_MAX_ROWS], f"and {more} more; the JSON output has all" * (more > 0)
-    )
-
-
-def _peaks(records: Mapping[str, Array], along: Array, name: str) -> Summary:
-    """Of each kind of quantity, the record with the largest value."""
-    best: dict[str, list[Any]] = {}
-    for label, values in records.items():
-        peak, kind = np.abs(values).argmax(), label.rpartition(".")[2]
-        if abs(values[peak]) > abs(best.get(kind, [0, 0])[1]):
-            best[kind] = [label, values[peak], along[peak]]
-    # Motions and forces have different units, so each is judged beside the largest of its own.
-    largest = dict.fromkeys(KINDS, 0.0)
-    for own, (_, value, _) in best.items():
-        largest[kind_of(own)] = max(largest[kind_of(own)], abs(value))
-    rows = [row for own, row in best.items() if abs(row[1]) > 1e-9 * largest[kind_of(own)]]
-    return Summary(("largest", "value", f"at {name}"), rows or [["all zero"]])
+def _unscaled(readable: Readable) -> str:
+    """A remark for a table whose entries have mixed dimensions."""
+    return f"In {', '.join(readable.declared)} and radians." * bool(readable.declared)

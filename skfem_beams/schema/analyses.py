@@ -161,6 +161,13 @@ Direction: TypeAlias = Annotated[
 ]
 
 
+class AnyAnalysis(TypedDict, total=False):
+    """What every analysis in a model may have."""
+
+    name: str
+    """Heads its tables and begins the names of its files, in place of its type."""
+
+
 class GroundMotion(TypedDict):
     """An acceleration of all supports."""
 

@@ -69,11 +69,8 @@ class Table:
             A header, and a line for each row. A list in a cell is written as JSON, and text that
             a spreadsheet would run as a formula gets an apostrophe before it.
         """
-        text, columns = io.StringIO(), self.columns
-        lines: list[Sequence[Any]] = [columns]
-        lines += ([row.get(name) for name in columns] for row in self.rows)
-        csv.writer(text, lineterminator="\n").writerows([list(map(_cell, line)) for line in lines])
-        return text.getvalue()
+        columns = self.columns
+        return csv_text([columns, *([row.get(name) for name in columns] for row in self.rows)])
 
     def to_json(self) -> str:
         """The table as JSON.
@@ -110,6 +107,14 @@ class Table:
 
     def _repr_html_(self) -> str:
         return _lazy.notebook.rows_html(self.columns, self.rows)
+
+
+def csv_text(lines: Sequence[Sequence[Any]]) -> str:
+    """Comma-separated values, in which text stays text."""
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(
+        map(_cell, line) for line in lines
+    )
+    return text.getvalue()
 
 
 def _cell(value: object) -> object:

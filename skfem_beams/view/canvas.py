@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -21,8 +22,12 @@ if TYPE_CHECKING:
 
 INK, FAINT, BLUE, RED = "#20252b", "#b4bac2", "#2166ac", "#c8372d"
 GREEN, PURPLE = "#2e7d4f", "#7a4fa3"
+_CJK = (
+    "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans GB", "AppleGothic",
+    "WenQuanYi Zen Hei",
+)  # fmt: skip
 # Views, as (azimuth, elevation); those face-on by the axis that is normal to the plane.
-_OBLIQUE = (-33.0, 22.0)
+_OBLIQUE, _FRONTAL = (-33.0, 22.0), (-58.0, 16.0)
 _FACE_ON = {1: (-90.0, 0.0), 2: (-90.0, 90.0), 0: (0.0, 0.0)}
 
 
@@ -30,7 +35,19 @@ def new_figure(size: tuple[float, float]) -> Figure:
     """A figure of a `size` in inches, which pyplot manages if the user has imported pyplot."""
     pyplot = sys.modules.get("matplotlib.pyplot")
     make = pyplot.figure if pyplot else needed("matplotlib.figure", "drawing").Figure
+    _add_fallback_fonts()
     return make(figsize=size, dpi=130, layout="constrained")
+
+
+@cache
+def _add_fallback_fonts() -> None:
+    """Matplotlib's own font has no CJK, so those of the system are put after the user's choice."""
+    installed = needed("matplotlib.font_manager", "drawing").get_font_names()
+    settings = needed("matplotlib", "drawing").rcParams
+    settings["font.family"] = [
+        *settings["font.family"],
+        *[own for own in _CJK if own in installed][:2],
+    ]
 
 
 def new_axes(ax: Axes | None, title: str, size: tuple[float, float] = (8, 5)) -> Axes:
@@ -68,7 +85,8 @@ class Canvas:
         extent = np.ptp(points.reshape(-1, 3), axis=0)
         if view is None:
             flat = [axis for axis in _FACE_ON if extent[axis] <= 1e-6 * extent.max()]
-            view = _FACE_ON[flat[0]] if flat else _OBLIQUE
+            is_upright = extent[1] < 0.2 * min(extent[0], 2 * extent[2])  # such as a portal's solid
+            view = _FACE_ON[flat[0]] if flat else _FRONTAL if is_upright else _OBLIQUE
         azimuth, elevation = np.radians(finite_array("view", view, (2,)))
         self.eye = np.cos(elevation) * np.array(
             [np.cos(azimuth), np.sin(azimuth), np.tan(elevation)]

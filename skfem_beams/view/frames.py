@@ -60,7 +60,9 @@ def plot_deformation(
             canvas.lines(points[:, :, 0], color=BLUE, linewidths=width)
     stresses = [von_mises(sweep.stress) for sweep in solids if sweep.stress is not None]
     if solids and len(stresses) == len(solids):
-        paint(canvas, solids, scale, stresses, "von Mises stress")
+        readable = Readable(shape.model.units if isinstance(shape, StaticResult) else {})
+        stresses = [own * readable.factor("stress") for own in stresses]
+        paint(canvas, solids, scale, stresses, readable.heading("von Mises stress", "stress"))
     elif solids:
         sizes = [np.linalg.norm(sweep.displacement, axis=-1) for sweep in solids]
         largest = max(size.max() for size in sizes) or 1

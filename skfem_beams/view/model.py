@@ -34,7 +34,7 @@ def plot_model(model: Model, case: Case, **options: Any) -> Figure:
     arrows = [(nodes, 0.14 * _relative(forces), 0.004), (tips, 0.06 * _relative(lines), 0.002)]
     tails = [at - frame.size * vectors for at, vectors, _ in arrows]
     shown = np.vstack([outlines(frame).reshape(-1, 3), frame.points, *tails])
-    canvas = Canvas(shown, "model, all loads" if case is None else f"model, case {case}", **options)
+    canvas = Canvas(shown, "model, all loads" if case is None else f"load case {case}", **options)
     draw_members(canvas, frame, INK, 1.6)
     for at, vectors, width in arrows:
         if (acting := np.linalg.norm(vectors, axis=1) > 1e-4).any():

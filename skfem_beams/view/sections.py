@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
 
 from .._typing import Array
 from ..errors import InputError, needed
+from ..schema.readable import Readable
 from ..sections import Section, Stresses
 from ..sections.anisotropic.model import Composite
 from ..sections.isotropic.solid import Solid
@@ -62,6 +63,44 @@ def plot_section(
         ax.plot(*mass_centre, "x", color=INK, ms=7, label="mass centre")
     ax.legend(fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.13), ncols=3, frameon=False)
     return figure_of(ax)
+
+
+def plot_dimensioned(section: Section, title: str, readable: Readable) -> Figure:
+    """As on a drawing: with its width and its depth, and without a mesh."""
+    shape = section.shape("a picture")
+    figure = plot_section(section, "plies" if isinstance(shape, Composite) else "mesh", None, title)
+    ax = figure.axes[0]
+    ax.set_title(title, loc="left", parse_math=False)
+    ax.set_axis_off()
+    if not isinstance(shape, Composite):
+        ax.collections[0].set_edgecolor("face")
+    (left, bottom), (right, top) = np.reshape(shape.geometry.bounds, (2, 2)) + shape.origin
+    gap = 0.08 * max(right - left, top - bottom)
+    for start, end, turn in (
+        ((left, top + gap), (right, top + gap), 0),
+        ((left - gap, bottom), (left - gap, top), 90),
+    ):
+        arrow = {"arrowstyle": "<|-|>", "color": INK, "lw": 0.7, "shrinkA": 0, "shrinkB": 0}
+        ax.annotate("", start, end, arrowprops=arrow)
+        size = readable.text(float(np.linalg.norm(np.subtract(end, start))), "displacement")
+        place: dict[str, Any] = {"ha": "center", "va": "bottom", "rotation_mode": "anchor"}
+        y, z = np.mean([start, end], axis=0)
+        ax.text(y, z, size, rotation=turn, fontsize=12, **place)
+    corner = right + gap, bottom
+    for name, step in zip("yz", 1.5 * gap * np.eye(2), strict=True):
+        ax.annotate(
+            name,
+            corner,
+            corner + step,
+            arrowprops={"arrowstyle": "<-", "color": "grey", "shrinkB": 0},
+            color="grey",
+            ha="center",
+            va="center",
+        )
+    ax.update_datalim([(left - 2 * gap, bottom), (right + 3 * gap, top + 2 * gap)])
+    ax.autoscale_view()
+    ax.legend(fontsize=10, loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, frameon=False)
+    return figure
 
 
 def plot_stresses(

@@ -19,6 +19,7 @@ from ...records import Record as Record
 if TYPE_CHECKING:
     import pandas
 
+    from ..._lazy import View
     from .deformation import Deformation
 
 
@@ -153,6 +154,16 @@ class Result(Tabular):
         one_way = ["slack"] * self.model.cases.has_one_way
         names = ("type", "case", *self.keys, *one_way, "error_estimate", "unknowns")
         return {name: getattr(self, name) for name in names}
+
+    def view(self) -> "View":
+        """A 3D view of its shapes, which shows itself in a notebook.
+
+        Returns
+        -------
+        View
+            Its `save(path)` writes it as a page that needs no network.
+        """
+        return _lazy.viewer.view_of_one(self)
 
     def __repr__(self) -> str:
         return f"<{self.type} result with {', '.join(self.keys)}>"

@@ -1,0 +1,199 @@
+"""The tables of displacements, reactions, member forces and stresses."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from .._typing import Array
+from ..analysis import EnvelopeResult, StaticResult
+from ..analysis.results.base import Record, Result
+from ..analysis.results.quantities import FORCES
+from ..assembly.totals import sum_of_loads, sum_of_reactions
+from ..fields import REACTIONS, RIGID
+from ..model import Model
+from ..records import Listing
+from ..schema.readable import Readable, kind_named
+from .summary import MAX_ROWS, Cell, Summary, cleaned, in_units
+
+_MAX_CASES = 12  # of an envelope, whose reactions are listed one by one
+_NOISE = 1e-7  # a section's mesh is never quite symmetric, which couples by about this much
+_OF_A_KIND = 1e-6  # of the largest force or moment, below which another is the mesh's noise
+
+
+def stacked(members: Mapping[str, Record]) -> tuple[dict[str, Array], Array]:
+    """Each quantity (station,) of all members, and (member + 1,) where each starts and all end."""
+    if isinstance(members, Listing):
+        names, values, starts = members.columns
+        return dict(zip(names, values, strict=True)), np.array(starts)
+    records = list(members.values())
+    columns = {name: np.concatenate([own[name] for own in records]) for name in records[0]}
+    return columns, np.cumsum([0, *(len(own.x) for own in records)])
+
+
+def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
+    """One row for each node; two, the least and the greatest, for members and in an envelope.
+
+    `bounds` are a static result alone, or the minimum and the maximum of an envelope.
+    """
+    model, fields = result.model, result.model.frame.fields
+
+    def of_nodes(title: str, what: str, table: str, names: Sequence[str]) -> Iterator[Summary]:
+        if labels := list(getattr(bounds[0], table)):
+            values = [[list(own.values()) for own in getattr(b, table).values()] for b in bounds]
+            yield _quantities(model, title, what, labels, names, np.swapaxes(values, 0, 1))
+
+    yield from of_nodes("Reactions", "node", "reactions", fields.reactions)
+    yield from of_nodes("Reactions along members", "member", "line_reactions", REACTIONS[:RIGID])
+    yield from of_nodes("Displacements", "node", "displacements", fields.dofs)
+    if not model.frame.names:
+        return
+    (least, starts), (greatest, _) = stacked(bounds[0].members), stacked(bounds[-1].members)
+    for title, names in (
+        ("Displacements along members", fields.dofs[:4]),
+        ("Member forces", FORCES),
+    ):
+        if names[0] in least:
+            lower = [np.minimum.reduceat(least[name], starts[:-1]) for name in names]
+            upper = [np.maximum.reduceat(greatest[name], starts[:-1]) for name in names]
+            values = np.transpose([lower, upper], (2, 0, 1))
+            yield _quantities(model, title, "member", model.frame.names, names, values)
+
+
+def balance(results: Sequence[StaticResult]) -> Summary:
+    """The sum of the loads beside that of the reactions, for each of the `results`."""
+    model, labels = results[0].model, []
+    sums = np.array([[sum_of_loads(own.equilibrium.loading), _reactions(own)] for own in results])
+    values = np.concatenate([sums, sums.sum(axis=1, keepdims=True)], axis=1).reshape(-1, RIGID)
+    weights = 1 / np.repeat([1, model.frame.size + np.abs(model.frame.points).max()], 3)
+    floor = 1e-6 * max(
+        np.abs(sums * weights).max(), *(own.equilibrium.force_scale * 1e-3 for own in results)
+    )
+    values[np.abs(values * weights) < floor] = 0
+    for own in results:
+        labels += [
+            [str(own.case)] * (len(results) > 1) + [row] for row in ("loads", "reactions", "sum")
+        ]
+    remark = "Moments are about the origin."
+    if values[2::3, 3:].any():
+        remark += (
+            " They are taken on the undeformed, perfect structure, so their sum is what second"
+            " order, an imperfection or a tie adds."
+        )
+    columns = ["case"] * (len(results) > 1) + ["", *REACTIONS[:RIGID]]
+    rows = [[*label, *row] for label, row in zip(labels, values.tolist(), strict=True)]
+    return in_units("Equilibrium", Readable(model.units), columns, rows, remark).shortened(
+        3 * _MAX_CASES
+    )
+
+
+def _reactions(result: StaticResult) -> Array:
+    system, solution = result.system, result.equilibrium
+    along = solution.line_reactions if len(system.supports.along) else np.zeros((0, RIGID))
+    return sum_of_reactions(system, solution.reactions, along)
+
+
+def worst_stresses(result: StaticResult) -> Summary:
+    """The peak of each member, the highest first."""
+    peaks = sorted(result.worst_stresses.items(), key=lambda item: -item[1].von_mises)
+    extra = [
+        key for key in ("utilisation", "tsai_wu", "ply") if any(key in own for _, own in peaks)
+    ]
+    largest, rows = max((peak.von_mises for _, peak in peaks), default=0), []
+    for name, peak in peaks:
+        stresses = cleaned(np.array([peak.von_mises, peak.normal, peak.shear, largest]), 1e-6)[:3]
+        corner = "at a sharp corner, so it depends on the mesh" * peak.at_sharp_corner
+        point = cleaned(peak.point, 1e-6)
+        rows.append([name, *(peak.get(key, "") for key in extra), *stresses, peak.x, point, corner])
+    columns: list[Any] = ["member", *(key.replace("tsai_wu", "Tsai–Wu") for key in extra)]
+    columns += [(name, "stress") for name in ("von Mises", "normal", "shear")]
+    columns += [("at x", "length"), ("at y, z", "displacement"), ""]
+    return in_units("Largest stresses", Readable(result.model.units), columns, rows).shortened()
+
+
+def envelope_tables(result: EnvelopeResult) -> Iterator[Summary]:
+    """Its bounds, the combinations that govern, and the reactions of each."""
+    model = result.model
+    if used := sorted(result.utilisation.items(), key=lambda item: -item[1].value):
+        rows = [[name, *own.values()] for name, own in used]
+        yield Summary(("member", "utilisation", "case"), rows, title="Utilisation").shortened()
+    tables = list(static_tables(result, [result.min, result.max]))
+    yield from tables
+    if model.frame.names:
+        yield _governing(result, list(dict.fromkeys(str(row[0]) for row in tables[-1].shown)))
+    cases = list(result.results.values())[:_MAX_CASES]
+    if supports := list(cases[0].reactions):
+        values = np.array(
+            [[list(own.values())] for case in cases for own in case.reactions.values()]
+        )
+        labels = [f"{case.case}: {name}" for case in cases for name in supports]
+        title, names = "Reactions of each case", model.frame.fields.reactions
+        yield _quantities(model, title, "case: node", labels, names, values)
+    yield balance(cases)
+
+
+def _governing(result: EnvelopeResult, members: Sequence[str]) -> Summary:
+    """For some `members`, the extreme of each force that is largest in size, with its case."""
+    model, readable = result.model, Readable(result.model.units)
+    names = [name for name in FORCES if name not in ("Tw", "Tsv")]
+    found = [
+        [
+            max(result.extremes.members[member][name].values(), key=lambda own: abs(own[name]))
+            for name in names
+        ]
+        for member in members
+        if member in model.frame.numbers
+    ]
+    values = [[own[name] for own, name in zip(row, names, strict=True)] for row in found]
+    quiet = denoised(model, names, np.reshape(values, (-1, len(names))))
+    rows: list[list[Cell]] = []
+    for member, force in np.argwhere(quiet).tolist():
+        own, name = found[member][force], names[force]
+        case = own.case + f", without {own.get('left_off')}" * bool(own.get("left_off"))
+        value = own[name] * readable.factor(name)
+        rows.append([members[member], readable.heading(name), value, own.x, case])
+    columns: list[Any] = ["member", ("force", ""), "largest", ("at x", "length"), "case"]
+    return in_units("Governing cases", readable, columns, rows).shortened(2 * MAX_ROWS)
+
+
+def _quantities(
+    model: Model, title: str, what: str, labels: Sequence[str], names: Sequence[str], values: Array
+) -> Summary:
+    """Of `values` (label, bound, name). Of a long table, the rows with its extremes are shown."""
+    values, count = denoised(model, names, values), values.shape[1]
+    if not values.any():
+        return Summary((), [["all zero"]], title=title)
+    columns, kept = np.flatnonzero(values.any(axis=(0, 1))), np.flatnonzero(values.any(axis=(1, 2)))
+    remark = "The others are all zero." * (len(kept) < len(labels))
+    if len(kept) > MAX_ROWS:
+        kept = np.unique([values.min(axis=1).argmin(axis=0), values.max(axis=1).argmax(axis=0)])
+        remark = f"These hold the extremes of {len(labels)}. The CSV and JSON files have all."
+    bounds = [[]] if count == 1 else [["min"], ["max"]]
+    readable, names = Readable(model.units), [names[column] for column in columns.tolist()]
+    scaled = values[..., columns] * [readable.factor(name) for name in names]
+    rows = [
+        [label, *bound, *row]
+        for label, own in zip(labels, scaled.tolist(), strict=True)
+        for bound, row in zip(bounds, own, strict=True)
+    ]
+    header = [what, *[""] * (count - 1), *map(readable.heading, names)]
+    return Summary(
+        header, rows, remark, title, (count * kept[:, None] + np.arange(count)).ravel().tolist()
+    )
+
+
+def denoised(model: Model, names: Sequence[str], values: Array) -> Array:
+    """`values` (..., name) with zeros for noise."""
+    weights, kinds = _weights(model, names), np.array(list(map(kind_named, names)))
+    values = np.where(cleaned(values * weights, _NOISE) == 0, 0.0, values)
+    for kind in set(kinds):
+        values[..., kinds == kind] = cleaned(values[..., kinds == kind], _OF_A_KIND)
+    return values
+
+
+def _weights(model: Model, names: Sequence[str]) -> Array:
+    """(name,) factors that give all displacements one unit, and all forces another."""
+    powers = {"rotation": 1, "rate of twist": 2, "moment": -1, "bimoment": -2}
+    size = model.frame.size
+    length = np.clip(model.frame.radii.max(initial=0) or size, 1e-3 * size, size)
+    return np.array([length ** powers.get(kind_named(name), 0) for name in names])
