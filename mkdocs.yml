@@ -33,23 +33,34 @@ validation:
 nav:
   - Home: index.md
   - Tutorials:
-      - A model file: tutorial.md
-      - Walls that buckle: deformable.md
-      - In a scikit-fem script: scikit-fem.md
+      - A floor beam: tutorial.md
+      - A portal frame: portal.md
+      - A purlin whose walls buckle: deformable.md
+      - A wind-turbine blade: blades.md
+      - A scikit-fem script: scikit-fem.md
       - Gallery: gallery.md
   - How to:
-      - Use a model in a script: bridge.md
+      - Find Mcr, Ncr and P-delta: buckling.md
+      - Find a period: periods.md
+      - Find section properties: section-properties.md
       - Model common details: how-to.md
       - Model a frame or a building: frames.md
+      - Make a report: report.md
       - Compare methods: comparing.md
-      - Use a starter, make a report: report.md
+      - Use a model in a script: bridge.md
       - Add an element: new-element.md
+  - Coming from:
+      - sectionproperties: from-sectionproperties.md
+      - LTBeam: from-ltbeam.md
+      - OpenSees: from-opensees.md
+      - VABS: from-vabs.md
   - Reference:
       - The model file: model-file.md
       - Every key: keys.md
       - Files and units: files.md
       - Sections: sections.md
       - Composite sections: composites.md
+      - Blade files: blade-files.md
       - Results: results.md
       - Warnings: warnings.md
       - Energy methods: energy.md

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 import venv
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -41,21 +42,25 @@ class Environment:
         self.call("python", "-m", "pip", "install", *quiet, *requirements)
 
 
-def develop(extras: str, *commands: str) -> None:
+def develop(extras: str, *commands: str) -> Environment:
     environment = Environment(ROOT / ".venv")
     environment.install("-e", f".[{extras}]")
     for command in commands:
         environment.call(*command.split())
+    return environment
 
 
 def demo() -> None:
-    """Run the floor beam, and write its results and pictures to results/."""
-    develop("all", "skfem-beams run examples/floor_beam.toml --out results")
+    """Run the portal frame, and write its results and its report to results/."""
+    develop("all", "skfem-beams run skfem_beams/cli/starters/portal-frame.toml --out results")
 
 
 def test() -> None:
     """Run the linters, build the manual, and run the tests."""
-    develop("docs,lint,test", *LINTERS, SITE, TESTS)
+    environment = develop("docs,lint,test")
+    with ThreadPoolExecutor(2) as pool:  # each of these uses one core
+        list(pool.map(lambda command: environment.call(*command.split()), [SITE, *LINTERS]))
+    environment.call(*TESTS.split())
 
 
 def quick() -> None:
@@ -64,8 +69,8 @@ def quick() -> None:
 
 
 def docs() -> None:
-    """Build the manual in site/."""
-    develop("docs", SITE)
+    """Make the pictures and the output that the manual shows again, and build it in site/."""
+    develop("docs", "python scripts/manual_runs.py", SITE)
 
 
 def schema() -> None:

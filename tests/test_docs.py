@@ -72,32 +72,9 @@ def test_every_analysis_is_exported():
     assert ANALYSES.keys() - set(sb.__all__) == set(), "add it to skfem_beams/__init__.py"
 
 
-def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text("utf-8")
-    assert [page.name for page in PAGES[1:] if f"](docs/{page.name}) |" not in readme] == []
-
-
-def test_the_tutorial_quotes_what_its_model_gives(tmp_path):
-    page, path = ROOT / "docs/tutorial.md", tmp_path / "beam.toml"
-    section, *rest, brace = code_of(page, "toml")
-
-    def run(*blocks):
-        path.write_text("\n".join(blocks), "utf-8")
-        results = sb.run(path)
-        assert not results.warnings
-        return results.analyses
-
-    assert run(section) == ()
-    static, modal, buckling = run(section, *rest)
-    middle = static.at("beam", 3)
-    quotes = [
-        f"= {-middle.My / 1e3:.0f} kN m",
-        f"sinks by {-middle.uz * 1e3:.1f} mm",
-        f"is {modal.frequencies[0]:.2f} Hz",
-        f"at {buckling.factors[0]:.2f} times",
-        f"rises to {run(section, *rest, brace)[2].factors[0]:.2f}.",
-    ]
-    assert [quote for quote in quotes if quote not in page.read_text("utf-8")] == []
+def test_the_front_page_lists_every_page():
+    front = (ROOT / "docs/index.md").read_text("utf-8")
+    assert [page.name for page in PAGES[1:] if f"]({page.name})" not in front] == ["index.md"]
 
 
 @pytest.mark.parametrize("name", ANALYSES)

@@ -60,6 +60,8 @@ def _of_members(model: Model) -> Iterator[str]:
         yield f"{'Some members' if len(theories) > 1 else 'Members'} {_THEORIES[theory]}."
     if theories.keys() - {"deformable"}:
         yield "A beam's section keeps its shape, so local buckling is not part of its results."
+    if frame.about_axis.any():
+        yield "A blade, or a section given as a 6×6, warps freely. Its forces are about its axis."
     if frame.plane:
         yield f"It moves only in the plane {frame.plane.upper()}, and cannot buckle out of it."
     if theories and len(members) > 1:

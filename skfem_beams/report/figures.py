@@ -49,9 +49,14 @@ class Picture(NamedTuple):
         return width > 1.7 * height
 
 
+def planned_pictures(results: Results) -> list[Planned]:
+    """The name and the subject of each picture, and the call that draws it."""
+    return [*_of_model(results), *_of_results(results)]
+
+
 def draw_pictures(results: Results) -> list[Picture]:
     """Those of the sections, the structure, its loads, and each result."""
-    plan = [*_of_model(results), *_of_results(results)]
+    plan = planned_pictures(results)
     return [drawn(*planned) for planned in counted("pictures", plan, len(plan))]
 
 

@@ -61,7 +61,7 @@ def structure_tables(model: Model) -> Iterator[Summary]:
             [name, described(table, own, readable)] for name, own in getattr(given, table).items()
         ]
         found.append(Summary(("name", ""), rows, title=table.capitalize()))
-    return (summary.shortened(MAX_INPUTS) for summary in found)
+    return (summary.without_blanks().shortened(MAX_INPUTS) for summary in found)
 
 
 def load_table(model: Model, case: str) -> Summary:

@@ -9,6 +9,7 @@ from ..doubts import Doubt
 from ..errors import printable
 from .summary import Cell, Summary, cell_text
 
+_TALL = 16  # rows beyond which a table may run over the end of a page
 _LONG = 30  # letters beyond which a cell may wrap
 
 # No colour of text or ground is set, so that these suit a notebook's dark theme too.
@@ -103,7 +104,9 @@ def table(summary: Summary) -> str:
     body = tag("tbody", *(line("td", row) for row in rows))
     caption = tag("caption", text(summary.remark))
     whole = tag("table", caption, tag("thead", line("th", header)), body)
-    return tag("div", tag("h4", text(summary.title)), whole, kind="scrolls")
+    return tag(
+        "div", tag("h4", text(summary.title)), whole, kind="scrolls" + " tall" * (len(rows) > _TALL)
+    )
 
 
 def _cell(name: str, value: Cell, kind: str) -> str:

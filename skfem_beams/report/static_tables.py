@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._typing import Array
-from ..analysis import EnvelopeResult, StaticResult
+from ..analysis import EnvelopeResult, SpectrumResult, StaticResult
 from ..analysis.results.base import Record, Result
 from ..analysis.results.quantities import FORCES
 from ..assembly.totals import sum_of_loads, sum_of_reactions
@@ -41,7 +41,12 @@ def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
     def of_nodes(title: str, what: str, table: str, names: Sequence[str]) -> Iterator[Summary]:
         if labels := list(getattr(bounds[0], table)):
             values = [[list(own.values()) for own in getattr(b, table).values()] for b in bounds]
-            yield _quantities(model, title, what, labels, names, np.swapaxes(values, 0, 1))
+            found = np.swapaxes(values, 0, 1)
+            if table == "line_reactions":  # they may be all noise, beside those at the nodes
+                at_nodes = [np.array(own)[:RIGID] for own in bounds[-1].reactions.values()]
+                both = np.vstack([found.reshape(-1, RIGID), *at_nodes])
+                found = denoised(model, names, both)[: found.size // RIGID].reshape(found.shape)
+            yield _quantities(model, title, what, labels, names, found)
 
     yield from of_nodes("Reactions", "node", "reactions", fields.reactions)
     yield from of_nodes("Reactions along members", "member", "line_reactions", REACTIONS[:RIGID])
@@ -56,7 +61,8 @@ def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
         if names[0] in least:
             lower = [np.minimum.reduceat(least[name], starts[:-1]) for name in names]
             upper = [np.maximum.reduceat(greatest[name], starts[:-1]) for name in names]
-            values = np.transpose([lower, upper], (2, 0, 1))
+            both = [upper] if isinstance(result, SpectrumResult) else [lower, upper]
+            values = np.transpose(both, (2, 0, 1))
             yield _quantities(model, title, "member", model.frame.names, names, values)
 
 

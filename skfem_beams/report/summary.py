@@ -1,6 +1,7 @@
 """A table for a person to read, in the terminal, the report or a spreadsheet."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -34,6 +35,12 @@ class Summary(NamedTuple):
     def is_text(self, column: int) -> bool:
         """Whether a column has no number, so that it aligns to the left."""
         return all(isinstance(row[column], str) for row in self.shown if column < len(row))
+
+    def without_blanks(self) -> "Summary":
+        """Less the columns that are empty in every row."""
+        used = [any(cell_text(cell) for cell in column) for column in zip(*self.rows, strict=True)]
+        rows = [list(compress(row, used)) for row in self.rows]
+        return self._replace(header=list(compress(self.header, used)), rows=rows)
 
     def shortened(self, count: int = MAX_ROWS) -> "Summary":
         """With only its first rows shown."""

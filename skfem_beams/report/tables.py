@@ -78,7 +78,7 @@ def load_sums(model: Model, sums: Mapping[str, Any]) -> Summary:
     """Of each case and combination, from its six numbers."""
     values = np.reshape([np.array(own) for own in sums.values()], (-1, RIGID))
     sizes = np.abs(values) / model.frame.fields.dof_scales(model.frame.size or 1)[:RIGID]
-    values[sizes < 1e-8 * sizes.max(axis=1, keepdims=True)] = 0
+    values[sizes < 1e-6 * sizes.max(axis=1, keepdims=True)] = 0
     rows = [[name, *row] for name, row in zip(sums, values, strict=True)]
     columns, remark = ["case", *REACTIONS[:RIGID]], "Moments are about the origin."
     return in_units("Sums of the loads", Readable(model.units), columns, rows, remark)
@@ -259,8 +259,10 @@ def _of_derivatives(result: DerivativesResult) -> Iterator[Summary]:
 def _of_influence(result: InfluenceResult) -> Iterator[Summary]:
     found = result.envelope
     rows = [
-        [key, found[key], found[f"{key}_at"], "backwards" * found[f"{key}_backwards"]]
-        for key in ("min", "max")
+        [key, value, found[f"{key}_at"], "backwards" * found[f"{key}_backwards"]]
+        for key, value in zip(
+            ("min", "max"), cleaned(np.array([found.min, found.max])), strict=True
+        )
     ]
     yield _table(result, "Extremes", ["", result.label, ("front at", "length"), ""], rows)
 

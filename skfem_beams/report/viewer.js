@@ -20,6 +20,8 @@
   const [plot, shape, colour, scale, animate] =
     ["plot", "shape", "colour", "scale", "animate"].map(part);
   for (const view of views) shape.add(new Option(view.title));
+  let preferred = colour.value;
+  colour.addEventListener("input", () => (preferred = colour.value));
   const current = () => views[shape.selectedIndex];
 
   function moved(piece, phase) {
@@ -34,9 +36,8 @@
     const levels = piece[field] ? array(piece[field]) : new Uint8Array(x.length);
     const values = Float32Array.from(levels, (level) => (level * current()[field].largest) / 255);
     if (!piece.triangles) {
-      const line = { width: 5, color: values, coloraxis: "coloraxis" };
-      if (!piece[field]) return { type: "scatter3d", mode: "lines", x, y, z, line: { width: 4, color: "#888" } };
-      return { type: "scatter3d", mode: "lines", x, y, z, line, hoverinfo: "skip" };
+      const paint = piece[field] ? { color: values, coloraxis: "coloraxis" } : { color: "#888" };
+      return { type: "scatter3d", mode: "lines", x, y, z, line: { width: 4, ...paint } };
     }
     const [i, j, k] = rows(array(piece.triangles));
     const lighting = { ambient: 0.65, diffuse: 0.5, specular: 0, facenormalsepsilon: 0 };
@@ -47,13 +48,14 @@
   async function draw() {
     const view = current();
     colour.options[0].disabled = !view.stress;
-    const field = view.stress ? colour.value : "displacement";
-    const longest = Math.max(...high.map((value, axis) => value - low[axis]));
+    const field = view.stress ? preferred : "displacement";
+    colour.value = field;
+    const diagonal = Math.hypot(...high.map((value, axis) => value - low[axis]));
     const scene = { aspectmode: "manual", aspectratio: {}, dragmode: "turntable", hovermode: false };
     scene.camera = plot.layout?.scene.camera ?? { eye: { x: 0.9, y: -1.5, z: 0.7 } };
     ["x", "y", "z"].forEach((name, axis) => {
       scene[`${name}axis`] = { range: [low[axis], high[axis]], visible: false };
-      scene.aspectratio[name] = (2 * (high[axis] - low[axis])) / longest;
+      scene.aspectratio[name] = (2 * (high[axis] - low[axis])) / diagonal;
     });
     const colorbar = { title: { text: view[field].label, side: "right" }, len: 0.8, thickness: 14 };
     const coloraxis = { colorscale: "Viridis", cmin: 0, cmax: view[field].largest, colorbar };

@@ -65,6 +65,7 @@ _OF_DIMENSION = {dimension: kind for kind, (dimension, _, _) in reversed(_KINDS.
     "force/length**2": "stress",
     "length/time": "speed",
 }
+_DIMENSION = re.compile(r"(length|force|mass|time|temperature|radian|\*\*\d|[*/()]|1(?=/))+")
 _RAISED = str.maketrans("2346", "²³⁴⁶")
 
 
@@ -90,7 +91,7 @@ class Readable:
             return "°"
         if found := _unit(self.declared, kind)[1]:
             return found
-        if not self.declared or not re.search(r"[*/]|^temperature$", kind) or "." in kind:
+        if not self.declared or not _DIMENSION.fullmatch(kind):
             return ""
         own = re.sub("|".join(self._units), lambda word: self._units[word[0]], kind)
         return (

@@ -456,7 +456,7 @@ class Load(Attached):
     gravity: Vector[Acceleration] | None = None
     """On all members and masses; with `member`, on those members alone."""
     spin: Spin | None = None
-    """Only in a nonlinear analysis."""
+    """Only in a nonlinear analysis, or for a Campbell diagram."""
     follower: bool = False
     """Whether a force or a moment turns with its section, in a nonlinear analysis."""
 

@@ -42,12 +42,16 @@ def new_figure(size: tuple[float, float]) -> Figure:
 @cache
 def _add_fallback_fonts() -> None:
     """Matplotlib's own font has no CJK, so those of the system are put after the user's choice."""
-    installed = needed("matplotlib.font_manager", "drawing").get_font_names()
-    settings = needed("matplotlib", "drawing").rcParams
-    settings["font.family"] = [
-        *settings["font.family"],
-        *[own for own in _CJK if own in installed][:2],
-    ]
+    fonts, settings = (
+        needed("matplotlib.font_manager", "drawing"),
+        needed("matplotlib", "drawing").rcParams,
+    )
+    if not set(_CJK) & set(fonts.get_font_names()):  # its list may be older than the font
+        for path in fonts.findSystemFonts():
+            if "NotoSansCJK-Regular" in path:
+                fonts.fontManager.addfont(path)
+    installed = [name for name in _CJK if name in fonts.get_font_names()]
+    settings["font.family"] = [*settings["font.family"], *installed[:2]]
 
 
 def new_axes(ax: Axes | None, title: str, size: tuple[float, float] = (8, 5)) -> Axes:

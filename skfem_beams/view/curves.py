@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from itertools import groupby
 from operator import itemgetter
 from typing import TYPE_CHECKING
@@ -13,6 +13,7 @@ from .._typing import Array
 from ..analysis import InfluenceResult, SignatureResult
 from ..analysis.results.base import Record
 from ..errors import InputError
+from ..schema.readable import Readable
 from ..sections.anisotropic.waves import WaveModes, Waves
 from ..words import unknown
 from .canvas import BLUE, FAINT, INK, RED, figure_of, new_figure
@@ -113,20 +114,24 @@ def plot_comparison(comparison: Comparison, against: str) -> Figure:
 
 def plot_influence(result: InfluenceResult, ax: Axes | None = None) -> Figure:
     """The influence line, with the nodes of its lane marked along it."""
-    ax = curve_axes(ax, f"influence line of {result.label}", "position of the load", result.label)
-    ax.plot(result.positions, result.values, color=BLUE)
-    ax.fill_between(result.positions, result.values, color=BLUE, alpha=0.15)
-    lane = result.route
-    ax.plot(lane.starts, 0 * lane.starts, "|-", color=INK, lw=0.8)
+    readable, lane = Readable(result.model.units), result.route
+    labels = readable.heading("position of the load", "length"), readable.heading(result.label)
+    ax = curve_axes(ax, f"influence line of {result.label}", *labels)
+    x, starts = (readable.factor("length") * own for own in (result.positions, lane.starts))
+    values = readable.factor(result.label) * result.values
+    ax.plot(x, values, color=BLUE)
+    ax.fill_between(x, values, color=BLUE, alpha=0.15)
+    ax.plot(starts, 0 * starts, "|-", color=INK, lw=0.8)
     if len(lane.starts) <= _MAX_NODE_NAMES:
         ends = lane.frame.ends[lane.members]
         ends = np.where(lane.backwards[:, None], ends[:, ::-1], ends)
         names = [lane.frame.joint_names[joint] for joint in (ends[0, 0], *ends[:, 1])]
-        ax.secondary_xaxis("top").set_xticks(lane.starts, names, parse_math=False)
+        ax.secondary_xaxis("top").set_xticks(starts, names, parse_math=False)
     return figure_of(ax)
 
 
 def plot_records(
+    units: Mapping[str, str],
     x: Array,
     records: Record,
     show: str | Iterable[str],
@@ -143,10 +148,11 @@ def plot_records(
         labels = _telling(records, _UNITS[show])
     else:
         labels = [show] if isinstance(show, str) else list(show)
-    ax = curve_axes(
-        ax, show if isinstance(show, str) else "", along, what, **(scales if labels else {})
-    )
-    lines = [ax.plot(x, records[label], lw=1.2)[0] for label in labels]
+    readable, title = Readable(units), show if isinstance(show, str) else ""
+    ax = curve_axes(ax, title, readable.heading(along), what, **(scales if labels else {}))
+    x = x * readable.factor(along)
+    lines = [ax.plot(x, records[own] * readable.factor(own), lw=1.2)[0] for own in labels]
+    labels = list(map(readable.heading, labels))
     if labels:
         legend = ax.legend(
             lines, labels, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2, frameon=False

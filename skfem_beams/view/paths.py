@@ -9,6 +9,7 @@ import numpy as np
 
 from ..analysis import NonlinearResult
 from ..fields import RIGID
+from ..schema.readable import Readable
 from .canvas import BLUE, RED, figure_of
 from .curves import curve_axes
 
@@ -23,8 +24,10 @@ def plot_path(
     """The load factor against one DOF of one node; by default, of those that move most."""
     path = result.path
     node, dof = _moving_most(result, node, dof)
-    x, factor = path.displacements[node][dof], path.factor
-    ax = curve_axes(ax, "equilibrium path", f"{dof} of node {node}", "load factor")
+    readable = Readable(result.model.units)
+    x, factor = path.displacements[node][dof] * readable.factor(dof), path.factor
+    along = readable.heading(f"{dof} of node {node}", dof)
+    ax = curve_axes(ax, "equilibrium path", along, "load factor")
     ends = [0, *(point.step for point in result.critical_points), len(x) - 1]
     for first, last in pairwise(ends):
         stable, stretch = path.stable[last], slice(first, last + 1)
@@ -62,9 +65,13 @@ def _moving_most(result: NonlinearResult, node: str | None, dof: str | None) -> 
 def plot_energy(result: NonlinearResult, ax: Axes | None = None) -> Figure:
     """The strain energy against the load factor, and the complementary energy if it is known."""
     path = result.path
-    ax = curve_axes(ax, "energy along the path", "load factor", "energy")
-    ax.plot(path.factor, path.strain_energy, ".-", color=BLUE, label="strain")
+    readable = Readable(result.model.units)
+    ax = curve_axes(ax, "energy along the path", "load factor", readable.heading("energy"))
+    factor = readable.factor("energy")
+    ax.plot(path.factor, factor * path.strain_energy, ".-", color=BLUE, label="strain")
     if np.isfinite(path.complementary_energy).all():
-        ax.plot(path.factor, path.complementary_energy, ".-", color=RED, label="complementary")
+        ax.plot(
+            path.factor, factor * path.complementary_energy, ".-", color=RED, label="complementary"
+        )
     ax.legend(fontsize=8)
     return figure_of(ax)

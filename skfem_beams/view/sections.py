@@ -84,7 +84,8 @@ def plot_dimensioned(section: Section, title: str, readable: Readable) -> Figure
         ax.annotate("", start, end, arrowprops=arrow)
         size = readable.text(float(np.linalg.norm(np.subtract(end, start))), "displacement")
         place: dict[str, Any] = {"ha": "center", "va": "bottom", "rotation_mode": "anchor"}
-        y, z = np.mean([start, end], axis=0)
+        # The depth is written above its middle, which is where a shear centre often lies.
+        y, z = np.average([start, end], axis=0, weights=[1, 3 if turn else 1])
         ax.text(y, z, size, rotation=turn, fontsize=12, **place)
     corner = right + gap, bottom
     for name, step in zip("yz", 1.5 * gap * np.eye(2), strict=True):

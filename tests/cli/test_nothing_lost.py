@@ -62,7 +62,7 @@ def test_what_is_done_outlasts_a_failure(run, out, monkeypatch, capsys, error, s
 
     monkeypatch.setitem(ANALYSES, "modal", fail)
     assert run(analyses=[STATIC, MODAL]) == status
-    assert "1. static" in capsys.readouterr().out
+    assert "1-static" in capsys.readouterr().out
     assert saved(out)["incomplete"] == "analyses[1] (modal) stopped the run: no way"
     assert "Incomplete" in (out / "report.html").read_text("utf-8")
     with pytest.raises(error) as raised:

@@ -83,7 +83,7 @@ def test_a_uniform_load_has_evenly_spaced_arrows_beside_a_point_load():
 def test_records_that_would_hide_one_another_are_drawn_once():
     wave = np.sin(times := np.linspace(0, 6, 50))
     records = Record(["A.ux", "B.ux", "B.uz", "B.ry"], [wave, 0.99 * wave, 0.1 * wave, 9 * wave])
-    axes = plot_records(times, records, "displacements", "time", "value").axes[0]
+    axes = plot_records({}, times, records, "displacements", "time", "value").axes[0]
     assert [text.get_text() for text in axes.get_legend().texts] == ["A.ux", "B.uz"]
 
 

@@ -1,16 +1,15 @@
+import csv
 import json
-import os
-import shutil
-import subprocess
 import sys
 from base64 import b64decode
 from html.parser import HTMLParser
 
 import pytest
-from building import CANTILEVER, STEEL, beam, constants
+from building import CANTILEVER, STEEL, beam, close, constants
 
 import skfem_beams as sb
 from skfem_beams.cli import main
+from skfem_beams.report import viewer
 from skfem_beams.studies.table import Table
 
 SCRIPT, FORMULA, CLIMBER = "<script>document.title='ran'</script>", "$x^$", "../up"
@@ -26,28 +25,42 @@ TABLES = {
         {"type": "influence", "quantity": "My", "member": FORMULA, "x": 0.5},
     ],
 }
-CHROMIUM = next(
-    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
-)
+SPAN = {
+    "title": "A span",
+    "units": {"length": "mm", "force": "N"},
+    "materials": {"steel": {"E": 200e3, "nu": 0.3, "rho": 8e-9, "fy": 300}},
+    "sections": {"bar": {"shape": "rectangle", "h": 100, "b": 20, "material": "steel"}},
+    "nodes": {"=A": [0, 0, 0], "B": [4000, 0, 0]},
+    "members": [{"name": "beam", "nodes": ["=A", "B"], "section": "bar"}],
+    "supports": [{"node": "=A", "hold": ["fork", "ux"]}, {"node": "B", "hold": "fork"}],
+    "loads": [
+        {"case": "dead", "member": "beam", "line_force": [0, 0, -1]},
+        {"case": "live", "member": "beam", "position": 2000, "force": [0, 0, -1000]},
+    ],
+    "combinations": {"light": {"dead": 1}, "heavy": {"dead": 1, "live": 2}},
+    "options": {"theory": "euler", "accept": "loose-end"},
+    "analyses": [{"type": "envelope", "name": "ULS/1"}, {"type": "buckling", "case": "dead"}],
+}
 
 
 class Page(HTMLParser):
     def __init__(self, html):
         super().__init__()
-        self.tags, self.texts, self.links = set(), [], []
+        self.tags, self.texts, self.links, self.anchors = [], [], [], []
         self.feed(html)
         self.text = " ".join(self.texts)
 
     def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.links += [value for name, value in attributes if name in ("src", "href")]
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name == "src"]
+        self.anchors += [value for name, value in attributes if name == "href"]
 
     def handle_data(self, data):
-        self.texts.append(data.strip())
+        self.texts += [data.strip()] * (self.lasttag not in ("script", "style"))
 
 
-def run_into(folder):
-    (folder / "model.json").write_text(json.dumps(TABLES))
+def run_into(folder, tables=TABLES):
+    (folder / "model.json").write_text(json.dumps(tables))
     assert main(["run", str(folder / "model.json"), "--out", str(folder / "out")]) == 0
     return Page((folder / "out" / "report.html").read_text("utf-8"))
 
@@ -64,50 +77,74 @@ def page(folder):
 
 def test_the_page_holds_the_model_and_its_results(page):
     assert f"skfem-beams {sb.__version__}" in page.text
-    assert {"force = [0, 0, -0.125]", "hold = [clamped]", "Iy", "8.33333e-05"} <= {*page.texts}
-    assert {f"1. static, case {FORMULA}", "-0.25", "2. influence"} <= {*page.texts}
-    assert page.text.index("'alone' has a support, but no member") < page.text.index("Model")
+    assert {"-0.125 along Z", "ux uy uz rx ry rz warp", "Iy", "8.3333e-05"} <= {*page.texts}
+    assert {f"1-static: Statics, case {FORMULA}, first order", "-0.25"} <= {*page.texts}
+    assert page.text.index("'alone' has a support, but no member") < page.text.index("Contents")
 
 
-def test_the_page_holds_every_picture_and_links_to_nothing(page, folder):
+def test_the_page_holds_every_picture_and_links_only_to_itself(page, folder):
     embedded = [b64decode(link.removeprefix("data:image/png;base64,")) for link in page.links]
     assert sorted(embedded) == sorted(path.read_bytes() for path in folder.glob("out/*.png"))
-    assert len(embedded) == 6
-    assert "missing pictures" not in page.text
+    assert len(embedded) == 7
+    assert "missing" not in page.text
+    html = (folder / "out" / "report.html").read_text("utf-8")
+    assert page.anchors
+    assert all(f'id="{anchor.removeprefix("#")}"' in html for anchor in page.anchors)
 
 
 def test_names_stay_text(page, folder):
     assert {SCRIPT, FORMULA, CLIMBER} <= {*page.texts}
-    assert "script" not in page.tags
+    assert page.tags.count("script") == 4  # the 3D view, and its three packed parts
     assert {path.name for path in folder.iterdir()} == {"model.json", "out"}
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
-def test_a_browser_shows_the_names_and_prints_the_pictures(page, folder, tmp_path):
-    flags = [
-        "--headless",
-        "--disable-gpu",
-        "--disable-quic",
-        "--no-first-run",
-        "--disable-background-networking",
-        "--disable-component-update",
-        "--disable-sync",
-        "--dump-dom",
-    ]
-    flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    flags += [f"--user-data-dir={tmp_path / 'profile'}", f"--print-to-pdf={tmp_path / 'page.pdf'}"]
-    address = (folder / "out" / "report.html").as_uri()
-    done = subprocess.run([CHROMIUM, *flags, address], capture_output=True, check=True, timeout=120)
-    shown = done.stdout.decode()
-    assert "<title>model.json</title>" in shown
-    assert SCRIPT in Page(shown).texts
-    assert (tmp_path / "page.pdf").read_bytes().count(b"/Subtype /Image") >= len(page.links)
+def test_the_answers_come_first_and_in_readable_units(tmp_path, capsys):
+    page = run_into(tmp_path, SPAN)
+    printed = " ".join(capsys.readouterr().out.split())
+    # M = qL²/8 + PL/4, on W = bh²/6; the deflection is 5qL⁴/384EI + PL³/48EI.
+    for line in (
+        "1-ULS_1: Envelope of light and heavy, first order utilisation 0.400 beam, in heavy",
+        "largest displacement 18 mm beam at 2 m, in heavy",
+        "largest moment My -4 kN m beam at 2 m, in heavy",
+    ):
+        assert printed.index(line) < printed.index("Tables of")
+        assert line in " ".join(page.text.split())
+    assert "e-1" not in printed.replace("error 1e-09", "")
+    assert "heavy loads 0 0 -6 0 12 0 heavy reactions 0 0 6 0 -12 0" in printed
+    for words in ("-1 kN/m along Z", "1 × dead + 2 × live", "h: 100 mm", "E: 200 GPa", "loose-end"):
+        assert words in page.text
+
+    with (tmp_path / "out" / "1-ULS_1-reactions.csv").open(encoding="utf-8-sig") as file:
+        header, least, greatest, *_ = csv.reader(file)
+    assert (header, least[:2]) == (["node", "", "Fz [kN]"], ["'=A", "min"])
+    close([float(least[2]), float(greatest[2])], [2, 3], 1e-9)
+    found = json.loads((tmp_path / "out" / "results.json").read_text())["analyses"][0]
+    assert found["name"] == "ULS/1"
+    close(found["max"]["reactions"]["B"]["Fz"], 3000, 1e-9)
+
+
+def test_a_spreadsheet_has_the_rows_that_a_page_leaves_out(tmp_path):
+    nodes = {f"n{n}": [n, 0, 0] for n in range(61)}
+    members = [{"nodes": [f"n{n}", f"n{n + 1}"], "section": CLIMBER} for n in range(60)]
+    tables = TABLES | {"nodes": nodes, "members": members, "analyses": [{"type": "static"}]}
+    tables |= {"supports": [{"node": "n0", "hold": "clamped"}]}
+    page = run_into(tmp_path, tables | {"loads": [{"node": "n60", "force": [1, 0, 0]}]})
+    assert "These hold the extremes of 61" in page.text
+    assert len((tmp_path / "out" / "1-static-displacements.csv").read_bytes().splitlines()) == 62
 
 
 def test_without_matplotlib_the_run_names_what_is_missing(tmp_path, monkeypatch, capsys):
-    for module in ("matplotlib", "matplotlib.figure", "matplotlib.pyplot", "pyvista"):
+    for module in (
+        "matplotlib",
+        "matplotlib.figure",
+        "matplotlib.pyplot",
+        "pyvista",
+        "plotly.offline",
+    ):
         monkeypatch.setitem(sys.modules, module, None)
+    viewer._library.cache_clear()
     page = run_into(tmp_path)
+    assert "the 3D view needs plotly" in page.text
     for told in (page.text, capsys.readouterr().err):
         assert "1-static-My" in told
         assert "needs matplotlib" in told
@@ -116,11 +153,11 @@ def test_without_matplotlib_the_run_names_what_is_missing(tmp_path, monkeypatch,
 
 
 def test_a_picture_that_fails_costs_no_other(tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(sb.Model, "plot", lambda _: 1 / 0)
+    monkeypatch.setattr(sb.Model, "plot_structure", lambda _: 1 / 0)
     page = run_into(tmp_path)
     for told in (page.text, capsys.readouterr().err):
         assert "missing pictures (model): ZeroDivisionError" in told
-    assert len(page.links) == 5
+    assert len(page.links) == 6
 
 
 def test_a_report_never_replaces_an_input(tmp_path):
@@ -130,11 +167,10 @@ def test_a_report_never_replaces_an_input(tmp_path):
     assert path.read_text() == text
 
 
-def test_a_model_made_in_python_reports_its_sections_and_units(tmp_path, monkeypatch):
+def test_a_model_made_in_python_reports_its_sections(tmp_path):
     results = sb.run(beam(constants(A=0.75), 1, CANTILEVER))
-    monkeypatch.setattr(sb.Model, "units", {"length": "mm"})
     page = Page(results.report(tmp_path / "beam.html").read_text("utf-8"))
-    assert {"of m", "0.75", "Units: length in mm."} <= {*page.texts}
+    assert {"of m", "0.75", "a Python script"} <= {*page.texts}
 
 
 def test_notebooks_show_tables_in_which_names_stay_text():

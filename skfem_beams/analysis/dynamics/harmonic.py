@@ -93,6 +93,7 @@ class HarmonicResult(Result):
             With the amplitudes on a logarithmic axis.
         """
         return _lazy.curves.plot_records(
+            self.model.units,
             self.frequencies,
             self.amplitudes,
             show,

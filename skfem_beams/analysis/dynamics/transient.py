@@ -95,7 +95,7 @@ class TransientResult(Result):
             With a curve for each quantity.
         """
         return _lazy.curves.plot_records(
-            self.times, self.histories, show, "time", "value", **options
+            self.model.units, self.times, self.histories, show, "time", "value", **options
         )
 
 
