@@ -39,6 +39,7 @@ CODES = (
     "case-ignored",
     # Joints and bars
     "warping-through-hinge",
+    "held-twist",
     "bar-buckles",
     "undivided-bars",
     "both-ways",

@@ -21,6 +21,7 @@ from .refinement import Common
 from .registry import analysis
 from .results.base import ByName, Result
 from .statics.static import StaticResult, static
+from .statics.worst_stress import has_stresses
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 _PROPERTIES = ("mass_per_length", "EA", "EIy", "EIz", "GJ")
 _OF_PLIES = ("max_strain", "min_strain", "tsai_wu", "ply")
 _FEWEST_STATIONS = 11
+_BESIDE = 1e-7  # of the length, from a jump to the section before it
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -40,7 +42,7 @@ class SpanwiseResult(Result):
 
     type = "spanwise"
     keys = ("member", "x", *_PROPERTIES, *_OF_PLIES)
-    rows: ClassVar = {"station": keys[1:]}
+    rows: ClassVar = {"station": ("x", *_PROPERTIES)}
 
     member: str
     """Its name."""
@@ -64,6 +66,10 @@ class SpanwiseResult(Result):
     """The largest failure index, which is 1 at failure. Not a number without strengths."""
     ply: list[str]
     """The name of the ply that has it."""
+
+    def __post_init__(self) -> None:
+        if self.ply:
+            vars(self)["rows"] = {"station": self.keys[1:]}
 
     @property
     def curves(self) -> list[str]:
@@ -120,7 +126,8 @@ def spanwise(
     Returns
     -------
     SpanwiseResult
-        At the sections that the member was given; at eleven or more.
+        At the sections that the member was given, or at eleven or more. With `stresses`, also at
+        each point load and support, and at the peaks of the bending moment.
 
     Raises
     ------
@@ -152,11 +159,14 @@ def spanwise(
     shares = np.unique(np.concatenate([own for _, own in properties.drawn_sections()]))
     if len(shares) < _FEWEST_STATIONS:
         shares = np.union1d(shares.round(12), np.linspace(0, 1, _FEWEST_STATIONS).round(12))
-    x = shares * frame.lines.length[number]
-    columns: dict[str, Any] = dict(zip(_PROPERTIES, _properties(properties, shares).T, strict=True))
-    common = Common(model=model, error_estimate=None, findings=(), unknowns=0)
+    length, common = (
+        frame.lines.length[number],
+        Common(model=model, error_estimate=None, findings=(), unknowns=0),
+    )
     table, plies = np.zeros((0, 3)), []
     if stresses:
+        if not has_stresses(properties.section(0)):
+            raise InputError(f"member {name!r} has no geometry, so leave out stresses")
         solved = nonlinear(model, case, steps=2) if large_displacements else static(model, case)
         common = Common(
             model=model,
@@ -164,10 +174,26 @@ def spanwise(
             findings=solved.findings,
             unknowns=solved.unknowns,
         )
-        found = [_of_plies(solved, name, at) for at in counted("stations", x, len(x))]
+        shares = np.union1d(shares.round(12), _critical_shares(solved, name).round(12))
+        shares = shares[[has_stresses(properties.section(share)) for share in shares]]
+        found = [
+            _of_plies(solved, name, at) for at in counted("stations", shares * length, len(shares))
+        ]
         table, plies = np.array([own for own, _ in found]), [ply for _, ply in found]
+    x = shares * length
+    columns: dict[str, Any] = dict(zip(_PROPERTIES, _properties(properties, shares).T, strict=True))
     columns |= dict(zip(_OF_PLIES, frozen(table).T, strict=False))
     return SpanwiseResult(**common, case=case, member=name, x=frozen(x), ply=plies, **columns)
+
+
+def _critical_shares(solved: StaticResult, member: str) -> Array:
+    """Both sides of each point load and support, and where the bending moment peaks."""
+    forces = solved.members[member]
+    shares = forces.x / forces.x[-1]
+    jumps, moment = shares[1:][np.diff(shares) == 0], np.pad(np.hypot(forces.My, forces.Mz), 1)
+    rise = np.diff(moment)
+    peaks = shares[(rise[:-1] > 1e-9 * moment.max()) & (rise[1:] <= 0)]
+    return np.concatenate([jumps - _BESIDE, jumps, peaks]).clip(0, 1)
 
 
 def _properties(properties: MemberProperties, shares: Array) -> Array:
@@ -178,7 +204,8 @@ def _properties(properties: MemberProperties, shares: Array) -> Array:
         normal = np.linalg.inv(law.compliance[np.ix_([N, MY, MZ], [N, MY, MZ])])
         mass = np.nan if law.mass is None else law.mass[0, 0]
         rows.append([mass, *normal.diagonal(), 1 / law.compliance[TSV, TSV]])
-    return frozen(np.array(rows))
+    theory = properties.theory
+    return frozen(np.array(rows) * [theory.mass_factor, *[theory.stiffness_factor] * 4])
 
 
 def _of_plies(solved: StaticResult, member: str, x: float) -> tuple[list[float], str]:

@@ -96,3 +96,32 @@ def idle_springs(model: Model) -> Iterator[Doubt]:
             "displacement and load the node with the stiffness times it"
         )
         yield Doubt("idle-spring", node, text)
+
+
+@model_rule
+def held_twists(model: Model) -> Iterator[Doubt]:
+    """A hold on the twist of a joist also clamps the girder that it is joined to."""
+    frame = model.frame
+    along = [own for own in model.tables.supports if not own.is_at_points]
+    holds = [
+        own for own in along if "fork" in own.hold or ("rx" in own.hold and own.axes == "local")
+    ]
+    if not holds or frame.plane:
+        return
+    tangents = frame.lines.axes[:, :, 0]
+    is_level = (np.abs(tangents[:, 2]) < 0.2) & ~frame.truss
+    # Each joint with a member that is continuous in bending there.
+    member, end = np.nonzero(~frame.released[:, :, 4])
+    joints = np.concatenate([frame.ends[member, end], frame.on_spans.point, frame.crossings.point])
+    bent = np.concatenate([member, frame.on_spans.line, frame.crossings.line])
+    clamped = [own.node for own in model.tables.supports if "clamped" in own.hold]
+    is_free = ~np.isin(joints, [frame.joint(name) for names in clamped for name in names])
+    for joist in dict.fromkeys(number for own in holds for number in frame.chosen(own.member)):
+        at_ends = np.isin(joints, frame.ends[joist][~frame.released[joist, :, 3]])
+        is_across = np.abs(tangents[bent] @ tangents[joist]) < 0.7
+        for girder in bent[at_ends & is_across & is_free & is_level[bent] & is_level[joist]][:1]:
+            remark = (
+                f"its twist is held all along, and so it clamps the bending of "
+                f"{frame.label(girder)}; release rx at its ends, or hold only uy"
+            )
+            yield Doubt.of("held-twist", frame.label(joist), remark)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .._typing import Array
 from ..analysis import (
     BucklingResult,
     CampbellResult,
@@ -26,9 +27,9 @@ from ..analysis import (
 )
 from ..analysis.results.base import Record, Result
 from ..model import Model
-from ..schema.readable import Readable, rounded
+from ..schema.readable import Readable, kind_named, rounded
 from ..sections import Section
-from .static_tables import stacked
+from .static_tables import least_force, stacked
 from .summary import Summary
 from .tables import largest_records
 
@@ -44,6 +45,7 @@ _TITLES = {
     "influence": "Influence line",
     "signature": "Signature curve",
 }
+_UTILISATION = "utilisation to first yield"
 _TRANSLATIONS = "ux", "uy", "uz"
 
 
@@ -66,6 +68,10 @@ def title_of(result: Result, keys: Mapping[str, Any]) -> str:
         parts.append("all cases without factors")
     if keys and result.type in ("static", "envelope"):
         parts.append("second order" if keys.get("second_order") else "first order")
+    if keys and result.type == "influence" and not keys.keys() & {"force", "moment"}:
+        parts.append(
+            f"for a force of {' '.join(['1', *Readable(result.model.units).declared[1:2]])}"
+        )
     if isinstance(direction := keys.get("direction"), str):
         parts.append(f"along {direction.upper()}")
     if getattr(result, "governs", None):
@@ -97,31 +103,30 @@ def answers(result: Result) -> Iterator[Answer]:
 @answers.register
 def _of_static(result: StaticResult) -> Iterator[Answer]:
     if result.with_stresses and (peaks := result.worst_stresses):
-        for key, what in (("utilisation", "utilisation"), ("tsai_wu", "Tsai–Wu index")):
-            if having := [name for name in peaks if key in peaks[name]]:
-                name = max(having, key=lambda name: peaks[name][key])
-                yield Answer(what, _used(peaks[name][key]), _at(result.model, name, peaks[name].x))
-        name = max(peaks, key=lambda name: peaks[name].von_mises)
-        value = _text(result, peaks[name].von_mises, "stress")
-        yield Answer("largest von Mises stress", value, _at(result.model, name, peaks[name].x))
-    yield from _largest(result.model, {"": result})
+        for key, what in (("utilisation", _UTILISATION), ("tsai_wu", "Tsai–Wu index")):
+            if having := {name: own[key] for name, own in peaks.items() if key in own}:
+                name = max(having, key=having.__getitem__)
+                where = _at(result.model, name, peaks[name].x) + _unchecked(result, len(having))
+                yield Answer(what, _used(having[name]), where)
+        # A laminate's worst point is not that of its largest stress.
+        if having := {name: own.von_mises for name, own in peaks.items() if "tsai_wu" not in own}:
+            name = max(having, key=having.__getitem__)
+            where = _at(result.model, name, peaks[name].x) + _unchecked(result, len(having))
+            yield Answer("largest von Mises stress", _text(result, having[name], "stress"), where)
+    yield from _largest(result, [("", result)])
 
 
 @answers.register
 def _of_envelope(result: EnvelopeResult) -> Iterator[Answer]:
     if result.utilisation:
         name, worst = max(result.utilisation.items(), key=lambda item: item[1].value)
-        yield Answer("utilisation", _used(worst.value), f"{name}, in {worst.case}")
+        where = f"{name}, in {worst.case}{_unchecked(result, len(result.utilisation))}"
+        yield Answer(_UTILISATION, _used(worst.value), where)
     if any(load.pattern for load in result.model.tables.loads):
-        cases: dict[str, Any] = {
-            ", with the worst pattern": result.min,
-            ", with the worst pattern ": result.max,
-        }
-        yield from _largest(result.model, cases, are_bounds=True)
+        bounds = [(", with the worst pattern", bound) for bound in (result.min, result.max)]
+        yield from _largest(result, bounds, are_bounds=True)
     else:
-        yield from _largest(
-            result.model, {f", in {name}": own for name, own in result.results.items()}
-        )
+        yield from _largest(result, [(f", in {name}", own) for name, own in result.results.items()])
 
 
 @answers.register
@@ -136,7 +141,7 @@ def _of_nonlinear(result: NonlinearResult) -> Iterator[Answer]:
 def _of_spectrum(result: SpectrumResult) -> Iterator[Answer]:
     where = f"{result.mass_share:.0%} of the mass takes part"
     yield Answer("base shear", _text(result, result.base_shear, "force"), where)
-    yield from _largest(result.model, {"": result}, are_bounds=True)
+    yield from _largest(result, [("", result)], are_bounds=True)
 
 
 @answers.register
@@ -158,7 +163,13 @@ def _of_buckling(result: BucklingResult) -> Iterator[Answer]:
     sizes = np.array(critical) / [1, radius, radius]
     for key, what, size in zip(critical, ("Ncr", "Mcr about y", "Mcr about z"), sizes, strict=True):
         if size > 1e-2 * sizes.max():
-            yield Answer(what, _text(result, critical[key], key), name)
+            yield Answer(
+                what,
+                _text(result, critical[key], key),
+                f"in {name}, when it buckles"
+                if len(energies) == 1
+                else f"in {name}, when the structure buckles",
+            )
 
 
 @answers.register
@@ -226,54 +237,64 @@ def _of_indeterminacy(result: IndeterminacyResult) -> Iterator[Answer]:
 
 @answers.register
 def _of_harmonic(result: HarmonicResult) -> Iterator[Answer]:
-    for label, step in largest_records(result.amplitudes)[:3]:
-        where = f"at {_text(result, result.frequencies[step], 'frequency')}"
-        yield Answer(
-            f"largest {label}", _text(result, result.amplitudes[label][step], label), where
-        )
+    return _of_records(result, result.amplitudes, result.frequencies, "frequency")
 
 
 @answers.register
 def _of_transient(result: TransientResult) -> Iterator[Answer]:
-    for label, step in largest_records(result.histories)[:3]:
-        where = f"at {_text(result, result.times[step], 'time')}"
-        yield Answer(f"largest {label}", _text(result, result.histories[label][step], label), where)
+    return _of_records(result, result.histories, result.times, "time")
+
+
+def _of_records(result: Result, records: Record, along: Array, kind: str) -> Iterator[Answer]:
+    """The largest displacement, the largest moment, and so on."""
+    peaks = sorted(largest_records(records), key=lambda own: abs(records[own[0]][own[1]]))
+    by_kind = {kind_named(label): (label, step) for label, step in peaks}
+    for _, (label, step) in sorted(by_kind.items()):
+        where = f"at {_text(result, along[step], kind)}"
+        yield Answer(f"largest {label}", _text(result, records[label][step], label), where)
 
 
 def _largest(
-    model: Model, cases: Mapping[str, Any], *, are_bounds: bool = False
+    result: Result, cases: Sequence[tuple[str, Any]], *, are_bounds: bool = False
 ) -> Iterator[Answer]:
-    """The displacement, the bending moment and the axial force that are largest in any case.
+    """The displacement, the bending moments and the axial force that are largest in any case.
 
-    The keys of `cases` end each place. Where the components of a displacement do not act together,
-    they `are_bounds`, and the largest of them is given.
+    Each case follows the words that end its places. Where the components of a displacement do not
+    act together, they `are_bounds`, and the largest of them is given.
     """
-    frame, readable = model.frame, Readable(model.units)
-    found: dict[str, list[tuple[float, str]]] = {}
-    for remark, case in cases.items():
+    model, frame, order = result.model, result.model.frame, np.inf if are_bounds else 2
+    found: dict[str, list[tuple[float, str]]] = {"displacement": []}
+    for remark, case in cases:
         columns, starts = stacked(case.members) if frame.names else ({}, np.zeros(0))
-        for name, values in columns.items():
-            if name in ("N", "My", "Mz") or (name in _TRANSLATIONS and are_bounds):
-                found.setdefault(name, []).append(_peak(model, columns, starts, values, remark))
-        if "ux" in columns and not are_bounds:
-            sizes = np.linalg.norm([columns[name] for name in _TRANSLATIONS], axis=0)
-            found.setdefault("ux", []).append(_peak(model, columns, starts, sizes, remark))
-        elif "ux" not in columns:
-            found.setdefault("ux", []).append(_at_nodes(case.displacements, remark))
+        for name in columns.keys() & {"N", "My", "Mz"}:
+            found.setdefault(name, []).append(_peak(model, columns, starts, columns[name], remark))
+        if "ux" in columns:
+            sizes = np.linalg.norm([columns[name] for name in _TRANSLATIONS], order, axis=0)
+            found["displacement"].append(_peak(model, columns, starts, sizes, remark))
+        at_nodes = [[own[name] for name in _TRANSLATIONS] for own in case.displacements.values()]
+        sizes = np.linalg.norm(at_nodes, order, axis=1)
+        # A member that is as far displaced is named first.
+        node = f"node {list(case.displacements)[sizes.argmax()]}{remark}"
+        found["displacement"].append((sizes.max() * (1 - 1e-9), node))
     peaks = {name: max(own, key=lambda peak: abs(peak[0])) for name, own in found.items()}
-    value, where = max(
-        (peaks[name] for name in _TRANSLATIONS if name in peaks), key=lambda peak: abs(peak[0])
-    )
-    yield Answer("largest displacement", readable.text(abs(value), "displacement"), where.strip())
-    sizes = {
+    value, where = peaks["displacement"]
+    what = "largest component of displacement" if are_bounds else "largest displacement"
+    yield Answer(what, _text(result, value, "displacement"), where)
+    as_forces = {
         name: abs(peaks[name][0]) / (1 if name == "N" else frame.radii.max())
         for name in ("My", "Mz", "N")
         if name in peaks
     }
-    for name, size in sizes.items():
-        if size > 1e-2 * max(sizes.values()):
+    for name, size in as_forces.items():
+        if size > max(1e-3 * max(as_forces.values()), least_force(result)):
             what = "largest axial force" if name == "N" else f"largest moment {name}"
-            yield Answer(what, readable.text(peaks[name][0], name), peaks[name][1].strip())
+            yield Answer(what, _text(result, peaks[name][0], name), peaks[name][1])
+
+
+def _unchecked(result: Result, count: int) -> str:
+    """A remark, if only `count` of the members have what a check needs."""
+    total = len(result.model.frame.names)
+    return f" (checked in only {count} of {total} members)" * (count < total)
 
 
 def _peak(
@@ -283,12 +304,6 @@ def _peak(
     row = int(np.argmax(np.abs(values) >= (1 - 1e-7) * np.abs(values).max()))
     member = model.frame.names[np.searchsorted(starts, row, "right") - 1]
     return float(values[row]), _at(model, member, columns["x"][row]) + remark
-
-
-def _at_nodes(displacements: Mapping[str, Record], remark: str) -> tuple[float, str]:
-    sizes = {name: float(np.abs(np.array(own)[:3]).max()) for name, own in displacements.items()}
-    name = max(sizes, key=sizes.__getitem__)
-    return sizes[name], f"node {name}{remark}"
 
 
 def _at(model: Model, member: str, x: float) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ..analysis import Results
 from ..model import Model
+from ..sections.stations import Station
 from ..words import listed
 
 _THEORIES = {
@@ -38,10 +39,22 @@ def assumptions(results: Results) -> Iterator[str]:
         yield "First order leaves out the effect of deflections on the forces (P-delta)."
     if any(keys.get("second_order") and not keys.get("imperfection") for keys in statics):
         yield "Where a second-order analysis states no imperfection, the structure is perfect."
+    sways = (keys.get("imperfection", {}).get("sway") for keys in analyses)
+    for lean in dict.fromkeys(tuple(own) for own in sways if own is not None and any(own)):
+        parts = zip(lean, "XYZ", strict=False)
+        words = (
+            f"1/{1 / abs(own):.0f} towards {'+-'[int(own < 0)]}{axis}" for own, axis in parts if own
+        )
+        yield (
+            "The sway imperfection tilts the whole structure, with its supports, by "
+            f"{' and '.join(words)}. The opposite sense is not tried by itself."
+        )
     if any(getattr(result, "utilisation", None) for result in results.analyses):
         yield (
             "Utilisation is the largest von Mises stress over fy, with no partial factor. It is 1 "
-            "at first yield, and allows for buckling only as far as a second-order analysis does."
+            "at first yield. It is no stability check: it allows for a mode of buckling, such as "
+            "lateral-torsional, only in second order and with an imperfection of that shape. A "
+            "member has none unless its section has geometry and its material has fy."
         )
     for name in dict.fromkeys(keys["type"] for keys in analyses):
         yield from [_OF_ANALYSES[name]] if name in _OF_ANALYSES else []
@@ -66,6 +79,14 @@ def _of_members(model: Model) -> Iterator[str]:
         yield f"It moves only in the plane {frame.plane.upper()}, and cannot buckle out of it."
     if theories and len(members) > 1:
         yield "Joints are rigid points unless a member lists a release. They are not checked."
+    if any(own.haunches for own in members):
+        yield (
+            "A haunch adds its depth to the web, and has no third flange. Moments are about the "
+            "centroid of each section, which drops in a haunch; so at its end they differ from "
+            "those of the next member by N times that drop."
+        )
+    if any(isinstance(getattr(own.section[0], "source", None), Station) for own in members):
+        yield "A blade varies linearly between its stations. No estimated error includes that."
     if frame.truss.any():
         yield "Truss bars are pin-ended, and stay straight."
     if model.cases.has_one_way:

@@ -16,8 +16,10 @@ from ..records import Listing
 from ..schema.readable import Readable, kind_named
 from .summary import MAX_ROWS, Cell, Summary, cleaned, in_units
 
-_MAX_CASES = 12  # of an envelope, whose reactions are listed one by one
-_NOISE = 1e-7  # a section's mesh is never quite symmetric, which couples by about this much
+MAX_LISTED = 500
+"""The most members of which a CSV file has every detail."""
+_MAX_CASES = 12  # of an envelope, whose equilibrium is shown
+_NOISE = 1e-6  # a section's mesh is never quite symmetric, which couples by about this much
 _OF_A_KIND = 1e-6  # of the largest force or moment, below which another is the mesh's noise
 
 
@@ -29,6 +31,15 @@ def stacked(members: Mapping[str, Record]) -> tuple[dict[str, Array], Array]:
     records = list(members.values())
     columns = {name: np.concatenate([own[name] for own in records]) for name in records[0]}
     return columns, np.cumsum([0, *(len(own.x) for own in records)])
+
+
+def least_force(result: Any) -> float:
+    """A smaller one is rounding even if all are, as when a settlement strains nothing."""
+    cases = result.results.values() if isinstance(result, EnvelopeResult) else [result]
+    return max(
+        1e-11 * own.equilibrium.force_scale if isinstance(own, StaticResult) else 0.0
+        for own in cases
+    )
 
 
 def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
@@ -46,7 +57,7 @@ def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
                 at_nodes = [np.array(own)[:RIGID] for own in bounds[-1].reactions.values()]
                 both = np.vstack([found.reshape(-1, RIGID), *at_nodes])
                 found = denoised(model, names, both)[: found.size // RIGID].reshape(found.shape)
-            yield _quantities(model, title, what, labels, names, found)
+            yield _quantities(result, title, what, labels, names, found)
 
     yield from of_nodes("Reactions", "node", "reactions", fields.reactions)
     yield from of_nodes("Reactions along members", "member", "line_reactions", REACTIONS[:RIGID])
@@ -63,7 +74,7 @@ def static_tables(result: Result, bounds: Sequence[Any]) -> Iterator[Summary]:
             upper = [np.maximum.reduceat(greatest[name], starts[:-1]) for name in names]
             both = [upper] if isinstance(result, SpectrumResult) else [lower, upper]
             values = np.transpose(both, (2, 0, 1))
-            yield _quantities(model, title, "member", model.frame.names, names, values)
+            yield _quantities(result, title, "member", model.frame.names, names, values)
 
 
 def balance(results: Sequence[StaticResult]) -> Summary:
@@ -83,8 +94,8 @@ def balance(results: Sequence[StaticResult]) -> Summary:
     remark = "Moments are about the origin."
     if values[2::3, 3:].any():
         remark += (
-            " They are taken on the undeformed, perfect structure, so their sum is what second"
-            " order, an imperfection or a tie adds."
+            " They are taken with the undeformed, perfect geometry. Their sum is the moment of the"
+            " loads and the reactions over any sway or deflection (P-delta), or that of a tie."
         )
     columns = ["case"] * (len(results) > 1) + ["", *REACTIONS[:RIGID]]
     rows = [[*label, *row] for label, row in zip(labels, values.tolist(), strict=True)]
@@ -114,33 +125,50 @@ def worst_stresses(result: StaticResult) -> Summary:
     columns: list[Any] = ["member", *(key.replace("tsai_wu", "Tsai–Wu") for key in extra)]
     columns += [(name, "stress") for name in ("von Mises", "normal", "shear")]
     columns += [("at x", "length"), ("at y, z", "displacement"), ""]
-    return in_units("Largest stresses", Readable(result.model.units), columns, rows).shortened()
+    remark = "In a laminate, it is the point of the largest failure index." * ("tsai_wu" in extra)
+    return in_units("Worst points", Readable(result.model.units), columns, rows, remark).shortened()
 
 
 def envelope_tables(result: EnvelopeResult) -> Iterator[Summary]:
     """Its bounds, the combinations that govern, and the reactions of each."""
     model = result.model
-    if used := sorted(result.utilisation.items(), key=lambda item: -item[1].value):
-        rows = [[name, *own.values()] for name, own in used]
-        yield Summary(("member", "utilisation", "case"), rows, title="Utilisation").shortened()
+    if result.utilisation:
+        yield _utilisation(result)
     tables = list(static_tables(result, [result.min, result.max]))
     yield from tables
     if model.frame.names:
-        yield _governing(result, list(dict.fromkeys(str(row[0]) for row in tables[-1].shown)))
-    cases = list(result.results.values())[:_MAX_CASES]
+        yield _governing(result, {str(row[0]) for row in tables[-1].shown})
+    cases = list(result.results.values())
     if supports := list(cases[0].reactions):
         values = np.array(
             [[list(own.values())] for case in cases for own in case.reactions.values()]
         )
         labels = [f"{case.case}: {name}" for case in cases for name in supports]
         title, names = "Reactions of each case", model.frame.fields.reactions
-        yield _quantities(model, title, "case: node", labels, names, values)
+        yield _quantities(result, title, "case: node", labels, names, values)
     yield balance(cases)
 
 
-def _governing(result: EnvelopeResult, members: Sequence[str]) -> Summary:
-    """For some `members`, the extreme of each force that is largest in size, with its case."""
+def _utilisation(result: EnvelopeResult) -> Summary:
+    """Of each member, with the stress that gives it, unless that is one of a pattern."""
+    rows: list[list[Cell]] = []
+    for name, used in sorted(result.utilisation.items(), key=lambda item: -item[1].value):
+        peak = result.results[used.case].worst_stresses[name]
+        where = [peak.von_mises, peak.x, cleaned(peak.point, 1e-6)]
+        rows.append(
+            [name, *used.values(), *(where if peak.utilisation == used.value else [""] * 3)]
+        )
+    columns: list[Any] = ["member", "utilisation", "case", ("von Mises", "stress")]
+    columns += [("at x", "length"), ("at y, z", "displacement")]
+    return in_units("Utilisation", Readable(result.model.units), columns, rows).shortened()
+
+
+def _governing(result: EnvelopeResult, shown: set[str]) -> Summary:
+    """The largest of each force in each member, with its case. Only some are `shown`."""
     model, readable = result.model, Readable(result.model.units)
+    members = [
+        name for name in model.frame.names if name in shown or len(model.frame.names) <= MAX_LISTED
+    ]
     names = [name for name in FORCES if name not in ("Tw", "Tsv")]
     found = [
         [
@@ -148,7 +176,6 @@ def _governing(result: EnvelopeResult, members: Sequence[str]) -> Summary:
             for name in names
         ]
         for member in members
-        if member in model.frame.numbers
     ]
     values = [[own[name] for own, name in zip(row, names, strict=True)] for row in found]
     quiet = denoised(model, names, np.reshape(values, (-1, len(names))))
@@ -159,14 +186,26 @@ def _governing(result: EnvelopeResult, members: Sequence[str]) -> Summary:
         value = own[name] * readable.factor(name)
         rows.append([members[member], readable.heading(name), value, own.x, case])
     columns: list[Any] = ["member", ("force", ""), "largest", ("at x", "length"), "case"]
-    return in_units("Governing cases", readable, columns, rows).shortened(2 * MAX_ROWS)
+    kept = [number for number, row in enumerate(rows) if row[0] in shown]
+    remark = "Of the members that hold the extremes. The JSON file has all." * (
+        len(model.frame.names) > MAX_ROWS
+    )
+    return in_units("Governing cases", readable, columns, rows, remark)._replace(kept=kept)
 
 
 def _quantities(
-    model: Model, title: str, what: str, labels: Sequence[str], names: Sequence[str], values: Array
+    result: Result,
+    title: str,
+    what: str,
+    labels: Sequence[str],
+    names: Sequence[str],
+    values: Array,
 ) -> Summary:
     """Of `values` (label, bound, name). Of a long table, the rows with its extremes are shown."""
-    values, count = denoised(model, names, values), values.shape[1]
+    model, count = result.model, values.shape[1]
+    values = denoised(model, names, values)
+    if kind_named(names[0]) == "force":
+        values[np.abs(values) < least_force(result) / _weights(model, names)] = 0
     if not values.any():
         return Summary((), [["all zero"]], title=title)
     columns, kept = np.flatnonzero(values.any(axis=(0, 1))), np.flatnonzero(values.any(axis=(1, 2)))

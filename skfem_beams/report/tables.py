@@ -37,7 +37,14 @@ from ..schema.readable import Readable
 from ..sections import Section
 from ..sections.anisotropic.model import Composite
 from ..words import listed
-from .static_tables import balance, denoised, envelope_tables, static_tables, worst_stresses
+from .static_tables import (
+    MAX_LISTED,
+    balance,
+    denoised,
+    envelope_tables,
+    static_tables,
+    worst_stresses,
+)
 from .summary import MAX_ROWS, Cell, Summary, cleaned, in_units
 
 _SECTION_ROWS = (
@@ -51,12 +58,13 @@ _SECTION_ROWS = (
     ("Wy_top", "Wy_bottom", "Wpl_y"),
     ("Wz_left", "Wz_right", "Wpl_z"),
 )
-_MAX_LISTED = 500  # members whose every station goes into a CSV file
 
 
 def section_tables(section: Section, readable: Readable) -> Iterator[Summary]:
     """Its constants, and the 6×6 of a composite one."""
-    constants, rows = section.constants, []
+    constants, rows = dict(section.constants), []
+    for product in constants.keys() & {"Iyz", "EIyz"}:
+        constants[product] *= abs(constants[product]) > 1e-7 * constants[product[:-1]]
     for names in _SECTION_ROWS:
         # Without one modulus for the whole section, only the rigidities exist.
         found = [_key_of(name, constants) for name in names]
@@ -96,7 +104,7 @@ def check_tables(found: Check) -> Iterator[Summary]:
 def long_tables(result: Result) -> Iterator[Summary]:
     """Those that only a CSV file has room for."""
     readable = Readable(result.model.units)
-    if isinstance(result, StaticResult) and 0 < len(result.members) <= _MAX_LISTED:
+    if isinstance(result, StaticResult) and 0 < len(result.members) <= MAX_LISTED:
         first, *_ = result.members.values()
         rows = [
             [name, *row] for name, own in result.members.items() for row in np.array(own).T.tolist()
@@ -193,14 +201,17 @@ def _of_buckling(result: BucklingResult) -> Iterator[Summary]:
     ):
         found: list[list[Cell]] = [[loads, str(n + 1), f, kinds[n]] for n, f in enumerate(factors)]
         rows += found or [[loads, "none", "", ""]]
-    yield Summary(("loads", "mode", "factor", "kind"), rows, title="Factors")
+    remark = '"Reversed" has the opposite sign on every load. It matters only if they can reverse.'
+    yield Summary(("loads", "mode", "factor", "kind"), rows, remark, "Factors")
     critical = sorted(result.critical.items(), key=lambda item: (-item[1].N, -item[1].My))
     columns = ["member", ("Ncr", "force"), ("Mcr about y", "moment"), ("Mcr about z", "moment")]
     values = denoised(
         result.model, ("N", "My", "Mz"), np.reshape([np.array(own) for _, own in critical], (-1, 3))
     )
     rows = [[name, *own] for (name, _), own in zip(critical, values, strict=True)]
-    remark = "Each member's largest compression and moments when the structure first buckles."
+    remark = (
+        "A member's largest forces times the first factor; not those at which it buckles alone."
+    )
     yield _table(result, "Critical forces", columns, rows, remark).shortened()
     yield from _slack(result)
 

@@ -9,7 +9,16 @@ import numpy as np
 from ..schema.base import Table
 from ..schema.readable import Readable, rounded
 from ..schema.tables import Tables
-from ..schema.value_types import ByName, Depending, Keys, Number, ValueType, alternatives, keys_of
+from ..schema.value_types import (
+    ByName,
+    Depending,
+    Keys,
+    Number,
+    Row,
+    ValueType,
+    alternatives,
+    keys_of,
+)
 
 _MAX_ITEMS = 12
 
@@ -79,10 +88,12 @@ class _Words:
         return ", ".join([*(f"({word})" if is_nested else word for word in words), *rest])
 
     def _unit(self, kind: ValueType | None, table: Any, key: str) -> tuple[float, str]:
-        """None is shown if the numbers of a key have several dimensions."""
+        """Numbers of several dimensions under one key stay in the units of the input."""
         options = self._options(kind, table)
         dimensions = {option.dimension for option in options if isinstance(option, Number)}
-        if len(dimensions) != 1:
+        if len(dimensions) > 1 or any(isinstance(option, Row) for option in options):
+            return 1.0, "as given" * bool(self._readable.declared)
+        if not dimensions:
             return 1.0, ""
         (dimension,) = dimensions
         is_modulus = dimension == "force/length**2" and key[:1] in ("E", "G")

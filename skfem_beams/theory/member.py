@@ -12,6 +12,7 @@ from ..arguments import finite_array
 from ..doubts import Doubt, texts
 from ..fields import TSV
 from ..sections import Point, Section, Stresses
+from ..sections.anisotropic.ply_stresses import PlyStresses
 from ..sections.base import Geometric, UnitStresses
 from ..sections.given import Timoshenko
 from ..sections.isotropic.midline import Midline
@@ -19,6 +20,8 @@ from ..sections.isotropic.warping import STRAIGHT
 from ..sections.stations import Station
 from .energy import Energy
 from .theories import Theory
+
+_AVERAGED = 0.02  # of a blade's chord, within which its stresses are smoothed
 
 
 class MemberProperties(ABC):
@@ -127,7 +130,10 @@ class MemberProperties(ABC):
         else:
             points = finite_array("at", np.atleast_2d(at), (None, 2))
             fields, triangles = shape.fields_at(points), None
-        return shape.stresses(self.sloping(share, fields), loads, triangles)
+        found = shape.stresses(self.sloping(share, fields), loads, triangles)
+        if isinstance(station, Station) and isinstance(found, PlyStresses) and at is None:
+            return found.averaged(_AVERAGED * np.ptp(found.points, axis=0).max())
+        return found
 
     def sloping(self, share: float, fields: UnitStresses) -> UnitStresses:
         """Add what the slope of this member does to the unit stresses of a prism.

@@ -26,14 +26,18 @@ def plot_campbell(
 ) -> Figure:
     """A curve for each mode, and a ray for each of the `orders` of the speed."""
     ax = curve_axes(ax, "Campbell diagram", "speed [rpm]", "frequency [Hz]")
-    fastest, top = result.rpm[-1], 1.1 * result.frequencies.max()
+    hertz = result.frequencies * Readable(result.model.units).factor("frequency")
+    fastest, top = result.rpm[-1], 1.1 * hertz.max()
     for order in finite_array("orders", orders, (None,)):
         end = min(fastest, 60 * top / order)
         ax.plot([0, end], [0, order * end / 60], "--", color=FAINT, lw=1)
-        ax.annotate(f"{order:g}P", (end, order * end / 60), ha="right", va="top", color="grey")
-    for number, (kind, curve) in enumerate(zip(result.kinds, result.frequencies.T, strict=True), 1):
+        white = {"fc": "w", "ec": "none", "pad": 1}
+        ax.text(
+            0.9 * end, 0.9 * order * end / 60, f"{order:g}P", color="grey", va="center", bbox=white
+        )
+    for number, (kind, curve) in enumerate(zip(result.kinds, hertz.T, strict=True), 1):
         ax.plot(result.rpm, curve, "o-", ms=3, label=f"{number}. {kind}")
-    ax.set(xlim=(0, fastest), ylim=(min(0, result.frequencies.min()), top))
+    ax.set(xlim=(0, fastest), ylim=(min(0, hertz.min()), top))
     ax.legend(loc="center left", bbox_to_anchor=(1, 0.5), frameon=False, fontsize=9, reverse=True)
     return figure_of(ax)
 

@@ -53,10 +53,12 @@ def plot_signature(result: SignatureResult, show: str, ax: Axes | None = None) -
     order = np.argsort(result.half_wavelengths)
     if not np.isfinite(getattr(result, show)).any():
         raise InputError(f"this signature has no {show}")
-    lengths = result.half_wavelengths[order]
-    values = getattr(result, show)[order]
+    readable = Readable(result.model.units)
     label = "buckling factor" if show == "factors" else "frequency"
-    ax = curve_axes(ax, "signature curve", "half-wavelength", label, xscale="log", yscale="log")
+    lengths = result.half_wavelengths[order] * readable.factor("length")
+    values = getattr(result, show)[order] * readable.factor(label)
+    labels = readable.heading("half-wavelength", "length"), readable.heading(label)
+    ax = curve_axes(ax, "signature curve", *labels, xscale="log", yscale="log")
     ax.plot(lengths, values, ".-", color=BLUE)
     low = values[np.isfinite(values)].min()
     high = values[np.isfinite(values)].max()
@@ -70,7 +72,7 @@ def plot_signature(result: SignatureResult, show: str, ax: Axes | None = None) -
         left = np.log(lengths[point] / lengths[0]) / log_range * 0.84
         modes = (result.buckled if show == "factors" else result.vibrating)[order[point]]
         _deformed_section(ax.inset_axes((left, 0.7, 0.16, 0.28)), result.waves, modes)
-        ax.plot(lengths[point], values[point], "o", color=RED)
+        ax.plot(lengths[point], values[point], "o", color=RED, mfc=RED if point in minima else "w")
     return figure_of(ax)
 
 

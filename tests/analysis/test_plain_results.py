@@ -26,6 +26,7 @@ TURN = {"node": "B", "quantity": "ry"}
 KEYS = {
     "buckling": {"check_local": False},
     "modal": {"check_local": False},
+    "campbell": {"speeds": [0, 5], "modes": 2},
     "contributions": {"node": "B", "dof": "ry"},
     "derivatives": {"node": "B", "dof": "ry"},
     "flexibility": {"between": [TURN]},
@@ -41,7 +42,9 @@ KEYS = {
 
 @cache
 def result_of(name):
-    return ANALYSES[name](MODEL, **KEYS.get(name, {}))
+    spin = [{"spin": {"speed": 5, "axis": [0, 0, 1]}}]
+    model = MODEL.replaced(loads=spin) if name == "campbell" else MODEL
+    return ANALYSES[name](model, **KEYS.get(name, {}))
 
 
 @pytest.mark.parametrize("name", ANALYSES)

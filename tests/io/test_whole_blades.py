@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import yaml
-from building import close
+from building import CANTILEVER, CARBON, FORKS, beam, close
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.transform import Rotation
@@ -283,6 +283,28 @@ def test_misuse_of_the_analyses_along_a_blade():
         sb.spanwise(model, large_displacements=True)
     with pytest.raises(sb.InputError, match="geometry"):
         sb.spanwise(model, stresses=True)
+
+
+def test_rpm_are_per_minute_in_any_unit_of_time():
+    section = sb.Section.from_constants(
+        sb.Material(E=200, nu=0.3, rho=8e-6), A=100, Iy=1e3, Iz=2e3, J=1e3
+    )
+    tables = {"units": {"length": "mm", "force": "kN", "time": "ms"}}
+    spin = [{"spin": {"speed": "60 rpm", "axis": [0, 0, 1]}}]
+    close(
+        sb.campbell(beam(section, 500, CANTILEVER, spin, tables=tables), modes=1).rpm[-1], 60, 1e-12
+    )
+
+
+def test_strains_are_found_at_a_support_between_stations():
+    section = sb.laminated.tube(0.08, sb.Layup([(CARBON, 2e-3, 0)]), rtol=1e-2)
+    supports = [FORKS[0], {"member": "m", "position": 1.39, "hold": "fork"}]
+    load = [{"member": "m", "position": 1.42, "force": [0, 0, -1e3]}]
+    found = sb.spanwise(
+        beam(section, 1.5, supports, load, {"stiffness_factor": 0.5}), stresses=True
+    )
+    rigidity = 140e9 * np.pi * (0.04**4 - 0.038**4) / 4
+    close([found.max_strain.max(), found.EIy[0]], [30 * 0.04 / rigidity, rigidity / 2], 1e-2)
 
 
 def test_a_peer_record(tmp_path):

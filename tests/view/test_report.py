@@ -10,6 +10,9 @@ from building import CANTILEVER, STEEL, beam, close, constants
 import skfem_beams as sb
 from skfem_beams.cli import main
 from skfem_beams.report import viewer
+from skfem_beams.report.answers import answers
+from skfem_beams.report.wording import described
+from skfem_beams.schema.readable import Readable
 from skfem_beams.studies.table import Table
 
 SCRIPT, FORMULA, CLIMBER = "<script>document.title='ran'</script>", "$x^$", "../up"
@@ -103,7 +106,8 @@ def test_the_answers_come_first_and_in_readable_units(tmp_path, capsys):
     printed = " ".join(capsys.readouterr().out.split())
     # M = qL²/8 + PL/4, on W = bh²/6; the deflection is 5qL⁴/384EI + PL³/48EI.
     for line in (
-        "1-ULS_1: Envelope of light and heavy, first order utilisation 0.400 beam, in heavy",
+        "1-ULS_1: Envelope of light and heavy, first order",
+        "utilisation to first yield 0.400 beam, in heavy",
         "largest displacement 18 mm beam at 2 m, in heavy",
         "largest moment My -4 kN m beam at 2 m, in heavy",
     ):
@@ -186,3 +190,46 @@ def test_a_section_shows_its_picture_if_it_has_one():
     assert ("4.5" in drawn.texts, len(drawn.links)) == (True, 1)
     given = Page(constants(A=0.75)._repr_html_())
     assert ("0.75" in given.texts, len(given.links)) == (True, 0)
+
+
+def answers_of(**tables):
+    results = sb.run(sb.Model(**SPAN | tables))
+    return {what: rest for what, *rest in answers(results.analyses[0])}
+
+
+def test_an_answer_says_which_members_it_could_not_check():
+    given = {"A": 2e3, "Iy": 2e6, "Iz": 2e6, "J": 2e6, "material": "steel"}
+    found = answers_of(
+        sections=SPAN["sections"] | {"given": given},
+        nodes=SPAN["nodes"] | {"C": [5000, 0, 0]},
+        members=[*SPAN["members"], {"nodes": ["B", "C"], "section": "given"}],
+    )
+    assert "checked in only 1 of 2 members" in found["utilisation to first yield"][1]
+
+
+def test_the_largest_displacement_may_be_that_of_a_node_on_an_arm():
+    found = answers_of(
+        nodes=SPAN["nodes"] | {"C": [8000, 0, 0]},
+        ties=[{"nodes": ["B", "C"], "rigid": True}],
+        analyses=[{"type": "static", "case": "dead"}],
+    )
+    assert found["largest displacement"] == ["32 mm", "node C"]  # qL³/24EI times the arm
+
+
+def test_a_settlement_that_strains_nothing_shows_no_forces():
+    supports = [SPAN["supports"][0], {"node": "B", "hold": "fork", "displacement": {"uz": -7}}]
+    found = answers_of(supports=supports, loads=[], combinations={}, analyses=[{"type": "static"}])
+    assert [what for what in found if "moment" in what or "force" in what] == []
+
+
+def test_a_spreadsheet_has_every_combination(tmp_path):
+    combinations = {f"C{n}": {"dead": n, "live": 1} for n in range(1, 17)}
+    run_into(tmp_path, SPAN | {"combinations": combinations, "analyses": [{"type": "envelope"}]})
+    for table in ("equilibrium", "reactions-of-each-case"):
+        assert "C16" in (tmp_path / "out" / f"1-envelope-{table}.csv").read_text("utf-8")
+
+
+def test_numbers_of_several_dimensions_are_not_scaled_alike():
+    outline = {"regions": [{"outline": [[0, 0], [0.1, 0, 0.5], [0, 0.1]], "material": "steel"}]}
+    words = described("sections", outline, Readable({"length": "m", "force": "N", "time": "s"}))
+    assert "(0.1, 0, 0.5 as given)" in words

@@ -29,8 +29,8 @@ def bar_buckling(name: str, frame: Frame, resultants: Field, factor: float = 1.0
             else f"buckles by itself at a factor of about {factor * euler[bar] / thrust[bar]:.3g}"
         )
         text = (
-            f"{name}: {label} {cause}. Truss bars stay straight here; make it stouter, leave it "
-            "out if it goes slack, or use releases in place of truss"
+            f"{name}: {label} {cause}. Truss bars stay straight here; make it stouter, give it "
+            'truss = "tension" if it goes slack, or use releases in place of truss'
         )
         doubts.append(Doubt("bar-buckles", label, text))
     return doubts

@@ -17,6 +17,7 @@ from ...model import Model
 from ...numerics import frozen
 from ...rods.vibration import Vibrations, vibrations
 from ...schema.analyses import AngularSpeeds
+from ...schema.readable import Readable
 from ...schema.types import Case, FromOne
 from ...solvers.eigen import lowest_of_mass
 from ...words import unknown
@@ -60,8 +61,8 @@ class CampbellResult(Result):
 
     @property
     def rpm(self) -> Array:
-        """(speed,) the `speeds` in revolutions per minute, if time is in seconds."""
-        return frozen(self.speeds * 30 / np.pi)
+        """(speed,) the `speeds` in revolutions per minute. Without declared units, time is in s."""
+        return frozen(self.speeds * 30 / np.pi * Readable(self.model.units).factor("frequency"))
 
     @property
     def curves(self) -> list[str]:

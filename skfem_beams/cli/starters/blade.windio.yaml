@@ -30,11 +30,13 @@ components:
         - name: suction cap
           material: unidirectional
           thickness: &cap {grid: [0, 0.2, 0.6, 0.95, 1], values: [0.004, 0.016, 0.012, 0.002, 0.001]}
+          fiber_orientation: 0 # leans the fibres to the leading edge
           start_nd_arc: 0.28
           end_nd_arc: 0.38
         - name: pressure cap
           material: unidirectional
           thickness: *cap
+          fiber_orientation: 0
           start_nd_arc: 0.62
           end_nd_arc: 0.72
         - name: suction core

@@ -1,10 +1,11 @@
 """Stresses and strains in the plies' axes, and how near they are to failure."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..._typing import Array
 from ...errors import InputError
@@ -107,6 +108,26 @@ class PlyStresses(Stresses):
         label = self.plies.labels[point]
         name = self.plies.plies[label].name or f"material {label + 1}"
         return Failure(float(indices[point]), name, self.points[point])
+
+    def averaged(self, radius: float) -> "PlyStresses":
+        """With all stresses but σxx averaged by area, within each ply and a `radius`.
+
+        That takes away the peaks at corners between plies, which depend on the mesh.
+        """
+        from scipy.spatial import KDTree  # slow to load, and seldom needed
+
+        if self.triangles is None:
+            raise InputError("only stresses over the whole section can be averaged")
+        a, b, c = (self.points @ [1, 1j])[self.triangles.T]
+        twice_areas = np.repeat(np.abs(((b - a).conj() * (c - a)).imag), 3)
+        weights = np.bincount(self.triangles.ravel(), twice_areas, len(self.points))
+        tree = KDTree(np.column_stack([self.points, 2 * radius * self.plies.labels]))
+        pairs = tree.sparse_distance_matrix(tree, radius, output_type="ndarray")
+        near = csr_array(
+            (weights[pairs["j"]] * (1 - pairs["v"] / radius), (pairs["i"], pairs["j"]))
+        )
+        means = near @ self.components[:, 1:] / near.sum(axis=1)[:, None].clip(1e-300)
+        return replace(self, components=np.column_stack([self.normal, means]))
 
     def as_dict(self) -> dict[str, Array]:
         """Arrays (point,) by name, with "11" to "33" and, given a strength, the two indices."""
