@@ -72,6 +72,6 @@ def _projection(first: SectionModes, second: SectionModes, turn: Array) -> Array
     triangles, reference, _ = first.solid.space.cells.triangles.locate(points)
     there, as_asked = first.solid.at(triangles, reference, np.zeros(3))
     turn = turn * [[1, 0, 0], [0, 1, 1], [0, 1, 1]]
-    given = turn @ there.derivatives(first.shapes[..., first.beam_count :])[as_asked, 0]
-    wanted = body.derivatives(second.shapes[..., second.beam_count :])[:, 0]
+    given = turn @ there.values(first.shapes[..., first.beam_count :])[as_asked]
+    wanted = body.values(second.shapes[..., second.beam_count :])
     return body.product(wanted, given) / body.areas.sum()

@@ -124,7 +124,7 @@ class SolidEnergy:
         plies, strains = body.plies, self.strains(body, self.gradients(body))
         fields = (
             np.column_stack([body.y, body.z]) + solid.axis,
-            body.derivatives(self.modes.shapes)[:, 0],
+            body.values(self.modes.shapes),
             self.theory.stiffness_factor * plies.stiffness @ strains,
             np.column_stack([plies.labels, plies.planes.real, plies.planes.imag]),
         )
@@ -147,7 +147,7 @@ class SolidEnergy:
     @cached_property
     def mass(self) -> Array:
         """(field, field) the Hessian of the kinetic energy per length; zero without a density."""
-        values = self.body.derivatives(self.modes.shapes)[:, 0]
+        values = self.body.values(self.modes.shapes)
         density = self.theory.mass_factor * np.nan_to_num(self.body.plies.rho)
         return self.body.product(values, density[:, None, None] * values)
 

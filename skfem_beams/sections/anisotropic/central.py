@@ -44,6 +44,21 @@ class Columns(NamedTuple):
         return Columns(*(mixed(array, weights) for array in self))
 
 
+class _Loads(NamedTuple):
+    """What known stresses do. If they are ∝ exp(root x), their rate adds to their work."""
+
+    work: Array
+    """(function, 3, column) on the warping."""
+    traction: Array
+    """(function, 3, column) on the face of the section."""
+    resultants: Array
+    """(mode, column)."""
+
+    def on_warping(self, root: complex) -> Array:
+        """(function, 3, column) all their work."""
+        return self.work - root * self.traction if root else self.work
+
+
 class Central:
     """The solved problem.
 
@@ -73,22 +88,22 @@ class Central:
         if body.length.min() <= 0:
             raise InputError("the arc is too tight: its centre of curvature lies in the section")
         self.free = np.delete(np.arange(3 * space.size), _pins(space))
-        # These and `_modes` serve several solutions, and are large, so they go at the end.
+        # These and the modes serve several solutions, and are large, so they go at the end.
         self._factor = cache(self._factorised)
-        self._condensed: dict[complex, tuple[Array, Array]] = {}
+        self._responses: dict[complex, Array] = {}
 
         self.omega = np.zeros(space.size)
         self.rates = _resultant_rates(curvature)
-        self._modes = body.rigid_strains()
+        self._find_modes()
         self.unrestrained, self.unrestrained_stress = self._solve(RIGID)
         self.columns, self.stress = self.unrestrained, self.unrestrained_stress
         if self._find_omega():
-            self._modes = self.modes(body)
+            self._find_modes()
             self.columns, self.stress = self._solve(BEAM.strain_count)
             if curvature[1:].any() and self._is_open:
                 self._turn_moments_into_warping_torque()
         self.thermal = None if np.isnan(body.plies.expansion).any() else self._heated()
-        del self._factor, self._condensed, self._modes
+        del self._factor, self._responses, self._modes, self._of_modes
 
     @property
     def warps(self) -> bool:
@@ -106,7 +121,7 @@ class Central:
 
     def omega_at(self, body: Body) -> Array:
         """(point,) ω at the points of a body."""
-        return body.derivatives(np.repeat(self.omega[:, None, None], 3, axis=1))[:, 0, 0, 0]
+        return body.values(self.omega[:, None, None])[:, 0, 0]
 
     def modes(self, body: Body) -> Array:
         """(point, 6, mode) Z at the points of a body."""
@@ -118,89 +133,95 @@ class Central:
 
     def stress_at(self, body: Body, columns: Columns) -> Array:
         """(point, 6, column) the stresses of some solutions at the points of a body."""
-        modes = self.modes(body)[..., : len(columns.strains)]
-        strain = body.strain(columns.warping, columns.rate) + mixed(modes, columns.strains)
-        return body.plies.stiffness @ strain
+        return _stress(body, self.modes(body)[..., : len(columns.strains)], columns)
+
+    def _find_modes(self) -> None:
+        self._modes = self.modes(self.body)
+        self._of_modes = self._loads(self.body.plies.stiffness @ self._modes)
 
     def _factorised(self, root: complex) -> SuperLU:
         matrix = self.body.matrix(self.space.size, root)[self.free][:, self.free]
-        return symmetric_lu(matrix.conj().T, plane=True)  # the same, and already stored by columns
+        # It is its own adjoint, which is already stored by columns.
+        return symmetric_lu(matrix.conj(copy=False).T, plane=True)
 
     def _inverse(self, root: complex, loads: Array) -> Array:
         """The warpings ∝ exp(root x) that `loads` (function, 3, column) cause while ψ = 0."""
-        if root.imag < 0:
-            return self._inverse(root.conjugate(), loads.conj()).conj()
-        flat = loads.reshape(-1, loads.shape[-1])[self.free]
         solution = np.zeros_like(loads)
-        factor = self._factor(root)
-        found = factor.solve(flat.real if root == 0 else flat)
-        if root == 0 and np.iscomplexobj(flat):
-            found = found + 1j * factor.solve(flat.imag)
-        solution.reshape(-1, loads.shape[-1])[self.free] = found
+        flat, acts = loads.reshape(-1, loads.shape[-1]), loads.any(axis=(0, 1))
+        rows_and_columns = np.ix_(self.free, acts)
+        found = self._factor(root).solve(flat[rows_and_columns])
+        solution.reshape(flat.shape)[rows_and_columns] = found
         return solution
 
+    def _loads(self, stress: Array, rate: Array | None = None) -> _Loads:
+        """Of a known `stress`, and of the `rate` of another; both (point, 6, column)."""
+        body, size = self.body, self.space.size
+        work = body.work(stress, size, rate)
+        traction = body.traction(stress, size) if self.curvature.any() else np.zeros(work.shape)
+        return _Loads(work, traction, body.product(self._modes, stress))
+
+    def _loads_of_rates(self, warping: Array, stress: Array) -> _Loads:
+        """Where w′ is this `warping` (function, 3, column), and σ′ this `stress`."""
+        body = self.body
+        return self._loads(body.plies.stiffness[..., :3] @ body.strain_of_rate(warping), stress)
+
     def _balance(
-        self, root: complex, resultants: Array, stress: Array | None, rate: Array | None
+        self, root: complex, resultants: Array, known: _Loads | None
     ) -> tuple[Array, Array]:
-        """The w and ψ ∝ exp(root x) that restore equilibrium, and give these `resultants`.
+        """The w and ψ ∝ exp(root x) that are in equilibrium with some `known` stresses.
 
-        Those are (mode, column). A known `stress` and its `rate`, (point, 6, column), act as well.
+        Together they give these `resultants` (mode, column).
         """
-        body, size, modes = self.body, self.space.size, self._modes
-        mode_stresses = body.plies.stiffness @ modes
-
-        # The load of each mode on the warping, and the warping that it causes, are kept for reuse.
-        nothing = np.zeros((size, 3, 0))
-        coupling, response = self._condensed.get(root, (nothing, nothing))
-        if (known := response.shape[-1]) < modes.shape[-1]:
-            more = body.work(mode_stresses[..., known:], size, root)
-            coupling = np.dstack([coupling, more])
-            response = np.dstack([response, self._inverse(root, more)])
-            self._condensed[root] = coupling, response
+        coupling = self._of_modes.on_warping(root)
 
         def resultants_of(warping: Array) -> Array:
             return np.tensordot(coupling.conj(), warping, ([0, 1], [0, 1]))
 
-        warping = np.zeros((size, 3, resultants.shape[1]))
-        if stress is not None:
-            warping = -self._inverse(root, body.work(stress, size, root, rate))
-            resultants = resultants - body.product(modes, stress) - resultants_of(warping)
-        schur_complement = body.product(modes, mode_stresses) - resultants_of(response)
+        # The warping that each mode causes is kept for reuse.
+        response = self._responses.get(root, coupling[..., :0])
+        if (done := response.shape[-1]) < coupling.shape[-1]:
+            more = self._inverse(root, coupling[..., done:].copy())
+            response = self._responses[root] = np.dstack([response, more])
+
+        warping = np.zeros((self.space.size, 3, resultants.shape[1]))
+        if known is not None:
+            warping = -self._inverse(root, known.on_warping(root))
+            resultants = resultants - known.resultants - resultants_of(warping)
+        schur_complement = self._of_modes.resultants - resultants_of(response)
         strains = definite_inverse(schur_complement) @ resultants
         return warping - mixed(response, strains), strains
 
     def _solve(self, count: int) -> tuple[Columns, Array]:
-        """The solutions for the first `count` resultants, and their stresses (point, 6, count).
+        """The solutions for the first `count` resultants, and their stresses (point, 6, count)."""
+        moments, forces = ([own for own in group if own < count] for group in (_MOMENTS, _FORCES))
+        of_moments = self._solve_group(moments, None)
+        stress_of_moments = _stress(self.body, self._modes, of_moments)
 
-        In eigenvectors of skew(K), T is triangular: moments first, then what changes them.
-        """
-        body, stiffness = self.body, self.body.plies.stiffness
-        vectors, roots = _triangular_form(self.curvature, count)
-        rates = vectors.conj().T @ self.rates[:count, :count] @ vectors
-        mode_count, dtype = self._modes.shape[-1], vectors.dtype
-        warping = np.zeros((self.space.size, 3, count), dtype)
-        strains = np.zeros((mode_count, count), dtype)
-        stress = np.zeros((len(body.y), 6, count), dtype)
-        for group in (_MOMENTS, _FORCES):
-            present = [column for column in group if column < count]
-            for eigenvalue in dict.fromkeys(roots[present]):
-                columns = [column for column in present if roots[column] == eigenvalue]
-                root = complex(eigenvalue) if eigenvalue else 0
-                # The rates that come of the columns solved so far are known, and act as loads.
-                rate = mixed(warping, rates[:, columns])
-                known_stress = stress_rate = None
-                if group is _FORCES:
-                    known_stress = stiffness @ body.strain(0 * rate, rate)
-                    stress_rate = mixed(stress, rates[:, columns])
-                warping[..., columns], strains[:, columns] = self._balance(
-                    root, vectors[:mode_count, columns], known_stress, stress_rate
-                )
-                of_warping = body.strain(warping[..., columns], rate + root * warping[..., columns])
-                of_axis = mixed(self._modes, strains[:, columns])
-                stress[..., columns] = stiffness @ (of_warping + of_axis)
-        back = vectors.conj().T
-        warping, strains, stress = (mixed(array, back).real for array in (warping, strains, stress))
-        return Columns(warping, mixed(warping, self.rates[:count, :count]), strains), stress
+        # The moments that grow under the forces are known by now, and their rates act as loads.
+        growth = self.rates[np.ix_(moments, forces)]
+        rate = mixed(of_moments.warping, growth)
+        known = self._loads_of_rates(rate, mixed(stress_of_moments, growth))
+        of_forces = self._solve_group(forces, known)
+        of_forces = of_forces._replace(rate=of_forces.rate + rate)
+        stress_of_forces = _stress(self.body, self._modes, of_forces)
+
+        def joined(*of_groups: Array) -> Array:
+            return np.concatenate(of_groups, axis=-1).take(np.argsort(moments + forces), axis=-1)
+
+        columns = Columns(*map(joined, of_moments, of_forces))
+        return columns, joined(stress_of_moments, stress_of_forces)
+
+    def _solve_group(self, group: list[int], known: _Loads | None) -> Columns:
+        """For the moments or for the forces, which along a curve turn into one another."""
+        units = np.eye(BEAM.strain_count)[: self._modes.shape[-1], group]
+        warping, strains = np.zeros((self.space.size, 3, len(group))), np.zeros(units.shape)
+        for root, vectors in _eigenvectors(self.curvature, len(group)):
+            loads = known and _Loads(*(mixed(own, vectors) for own in known))
+            own_warping, own_strains = self._balance(root, units @ vectors, loads)
+            back = vectors.conj().T * (2 if root else 1)  # the conjugate root adds as much again
+            warping += mixed(own_warping, back).real
+            strains += (own_strains @ back).real
+        return Columns(warping, mixed(warping, self.rates[np.ix_(group, group)]), strains)
 
     def _turn_moments_into_warping_torque(self) -> None:
         """Along a bend a moment turns into torque, which `_solve` gives to Saint-Venant's shear.
@@ -210,9 +231,8 @@ class Central:
         """
         body, columns = self.body, self.columns
         rate = columns.warping[..., [TW]]
-        known = body.plies.stiffness @ body.strain(0 * rate, rate)
-        no_resultants = np.zeros((len(columns.strains), 1))
-        warping, strains = self._balance(0, no_resultants, known, self.stress[..., [TW]])
+        known = self._loads_of_rates(rate, self.stress[..., [TW]])
+        warping, strains = self._balance(0, np.zeros((len(columns.strains), 1)), known)
         of_growing_tw = Columns(warping, rate, strains)
         relief = self.stress_at(body, of_growing_tw)
 
@@ -232,7 +252,7 @@ class Central:
         warping, _, strains = self.unrestrained
         per_twist = warping[:, 0, TSV] / strains[TSV, TSV]
         candidates = np.column_stack([self.space.linear(), per_twist])  # 1, y, z and the warping
-        table = body.derivatives(np.repeat(candidates[:, None], 3, axis=1))[:, :, 0]
+        table = body.derivatives(candidates[:, None])[:, :, 0]
         values = table[:, :1]
         products = body.product(values, plies.axial_modulus[:, None, None] * values)
         weights = np.append(-definite_inverse(products[:3, :3]) @ products[:3, 3], 1)
@@ -246,8 +266,15 @@ class Central:
         """A free bar under a unit temperature, and under gradients from the axis."""
         body, mode_count = self.body, self._modes.shape[-1]
         stress = -body.plies.stiffness @ body.heated(body.plies.expansion)
-        warping, strains = self._balance(0, np.zeros((mode_count, 3)), stress, None)
+        warping, strains = self._balance(0, np.zeros((mode_count, 3)), self._loads(stress))
         return Columns(warping, 0 * warping, strains)
+
+
+def _stress(body: Body, modes: Array, columns: Columns) -> Array:
+    """(point, 6, column) σ = D (ε(w) + Z ψ)."""
+    strain = body.strain(columns.warping, columns.rate)
+    strain += mixed(modes, columns.strains)
+    return body.plies.stiffness @ strain
 
 
 def _resultant_rates(curvature: Array) -> Array:
@@ -259,14 +286,19 @@ def _resultant_rates(curvature: Array) -> Array:
     return rates
 
 
-def _triangular_form(curvature: Array, count: int) -> tuple[Array, Array]:
-    """Vectors (count, count) in which T is triangular, and its diagonal (count,) in them."""
+def _eigenvectors(curvature: Array, count: int) -> list[tuple[complex, Array]]:
+    """The roots of T among `count` moments or forces, each with its vectors (count, vector).
+
+    Of the two conjugate roots only one is listed.
+    """
     if not curvature.any():
-        return np.eye(count), np.zeros(count)
-    vectors = np.eye(count, dtype=complex)
-    vectors[:3, :3] = vectors[3:RIGID, 3:RIGID] = np.linalg.eigh(1j * skew(curvature))[1]
-    unit_roots = np.pad(np.tile([-1j, 0, 1j], 2), (0, count - RIGID))
-    return vectors, unit_roots * np.linalg.norm(curvature)
+        return [(0, np.eye(count))]
+    size = float(np.linalg.norm(curvature))
+    steady = np.eye(count)[:, 2:]  # that about the axis of the curvature, and B or Tw
+    steady[:3, 0] = curvature / size
+    turning = np.zeros((count, 1), complex)
+    turning[:3, 0] = np.linalg.eigh(1j * skew(curvature))[1][:, -1]
+    return [(0, steady), (1j * size, turning)]
 
 
 def _pins(space: Space) -> list[int]:

@@ -161,43 +161,48 @@ class Body:
         strains[:, 1, TSV], strains[:, 2, TSV] = -self.z, self.y
         return strains / self.length[:, None, None]
 
+    def values(self, warping: Array) -> Array:
+        """(point, component, column) those of a warping."""
+        return self._interpolated(warping, slice(1))[:, 0]
+
     def derivatives(self, warping: Array) -> Array:
         """(point, 3, component, column) the value of a warping, and its derivatives by y and z."""
-        flat = warping.reshape(len(warping), -1)
-        tables = [_by_cell(sample.functions) @ flat[sample.dofs] for sample in self.samples]
-        return np.concatenate([table.reshape(-1, 3, *warping.shape[1:]) for table in tables])
+        return self._interpolated(warping, slice(3))
 
     def strain(self, warping: Array, rate: Array) -> Array:
         """(point, 6, column) the strain of a warping that changes along the bar at a `rate`."""
         table = self.derivatives(warping)
-        strain = self._strain_operator(0) @ table.reshape(len(table), 9, -1)
+        strain = self._strain_operator @ table.reshape(len(table), 9, -1)
         if rate.any():
-            strain[:, :3] += self.derivatives(rate)[:, 0] / self.length[:, None, None]
+            strain[:, :3] += self.strain_of_rate(rate)
         return strain
 
-    def work(self, stress: Array, size: int, root: complex = 0, rate: Array | None = None) -> Array:
-        """(function, 3, column) ∫ ε(v) · σ − v · σ′, for `size` functions v ∝ exp(−root x).
+    def strain_of_rate(self, rate: Array) -> Array:
+        """(point, 3, column) what the `rate` adds to the strains xx, xy and xz."""
+        return self.values(rate) / self.length[:, None, None]
+
+    def work(self, stress: Array, size: int, rate: Array | None = None) -> Array:
+        """(function, 3, column) ∫ ε(v) · σ − v · σ′, for `size` functions v.
 
         The `stress` σ and its `rate` σ′ are (point, 6, column).
         """
-        flux = self._strain_operator(-root).mT @ stress  # does work on the value and the gradient
+        flux = self._strain_operator.mT @ stress  # does work on the value and the gradient
+        flux *= self.weights
         if rate is not None:
-            flux[:, :3] -= rate[:, :3] / self.length[:, None, None]
+            flux[:, :3] -= self.areas[:, None, None] * rate[:, :3]
+        return self._assembled(flux, size, slice(3))
 
-        def assembled(sample: Sample, weighted: Array) -> Array:
-            by_cell = weighted.reshape(len(sample.cells), -1, 3 * weighted.shape[-1])
-            local = _by_cell(sample.functions).mT @ by_cell
-            return _summing(sample.dofs, size) @ local.reshape(sample.dofs.size, -1)
-
-        total = sum(assembled(*pair) for pair in self._by_sample(self.weights * flux))
-        return np.reshape(total, (size, 3, -1))
+    def traction(self, stress: Array, size: int) -> Array:
+        """(function, 3, column) ∫ v · σ dA, of the stresses xx, xy and xz."""
+        return self._assembled(self.areas[:, None, None] * stress[:, :3], size, slice(1))
 
     def cell_matrices(self, root: complex = 0) -> Iterator[tuple[Array, Array]]:
         """For a few cells at a time: the DOFs (cell, function), and ∫ ε̄(v) · D ε(u).
 
         That is (cell, function, 3, function, 3), for warpings ∝ exp(root x).
         """
-        operator, start = self._strain_operator(root), 0
+        operator, start = self._strain_operator, 0
+        of_rate = np.eye(6, 9) * (np.arange(9) < 3)
         for sample in self.samples:
             for first in range(0, len(sample.cells), _CHUNK):
                 chunk = slice(first, first + _CHUNK)
@@ -205,8 +210,11 @@ class Body:
                 count, points, _, width = functions.shape
                 rows = slice(start, start + count * points)
                 start = rows.stop
-                here = (operator if operator.ndim == 2 else operator[rows]).reshape(-1, 6, 3, 3)
-                strains = (functions.reshape(-1, 1, 3, width).mT @ here).reshape(-1, 6, 3 * width)
+                here = operator if operator.ndim == 2 else operator[rows]
+                if root:
+                    here = here + root / self.length[rows, None, None] * of_rate
+                strains = functions.reshape(-1, 1, 3, width).mT @ here.reshape(-1, 6, 3, 3)
+                strains = strains.reshape(-1, 6, 3 * width)
                 stresses = self.weights[rows] * self.plies.stiffness[rows] @ strains
                 by_cell = count, -1, 3 * width
                 matrices = strains.reshape(by_cell).conj().mT @ stresses.reshape(by_cell)
@@ -276,15 +284,35 @@ class Body:
         """Each sample, with its rows of a field (point, ...)."""
         return zip(self.samples, np.split(field, self._ends), strict=True)
 
-    def _strain_operator(self, root: complex) -> Array:
-        """(6, 9), or (point, 6, 9), from the values and derivatives of a warping ∝ exp(root x)."""
+    def _interpolated(self, warping: Array, orders: slice) -> Array:
+        """(point, order, component, column) some of the value and the two derivatives."""
+        flat = warping.reshape(len(warping), -1)
+        tables = [
+            _by_cell(sample.functions[:, :, orders]) @ flat[sample.dofs] for sample in self.samples
+        ]
+        by_point = [table.reshape(-1, orders.stop, *warping.shape[1:]) for table in tables]
+        return by_point[0] if len(by_point) == 1 else np.concatenate(by_point)
+
+    def _assembled(self, flux: Array, size: int, orders: slice) -> Array:
+        """(function, 3, column) the work of a weighted `flux` on what `_interpolated` gives."""
+
+        def of_sample(sample: Sample, own: Array) -> Array:
+            by_cell = own.reshape(len(sample.cells), -1, 3 * own.shape[-1])
+            local = _by_cell(sample.functions[:, :, orders]).mT @ by_cell
+            return _summing(sample.dofs, size) @ local.reshape(sample.dofs.size, -1)
+
+        return np.reshape(sum(of_sample(*pair) for pair in self._by_sample(flux)), (size, 3, -1))
+
+    @cached_property
+    def _strain_operator(self) -> Array:
+        """(6, 9), or (point, 6, 9), from the values and derivatives of a warping."""
         along = _STRAIN_OF[0]
-        matrix = np.hstack([along @ (skew(self.curvature) + root * np.eye(3)), *_STRAIN_OF[1:]])
+        matrix = np.hstack([along @ skew(self.curvature), *_STRAIN_OF[1:]])
         if not self.curvature.any():
             return matrix
         # Along a twisted bar, a line parallel to the axis drifts across the section.
         drift = self.curvature[0] * np.column_stack([self.z, -self.y]) / self.length[:, None]
-        operator = np.empty((len(self.y), 6, 9), matrix.dtype)
+        operator = np.empty((len(self.y), 6, 9))
         operator[:] = matrix
         operator[..., :3] /= self.length[:, None, None]
         for row, column in zip(*np.nonzero(along), strict=True):

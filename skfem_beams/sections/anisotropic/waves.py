@@ -235,7 +235,7 @@ class Waves:
         """Warping along the bar is in the beam theory, so only motion in the plane can distort."""
         if not shapes.shape[-1]:
             return np.zeros(0)
-        body, motion = self.body, self.body.derivatives(shapes)[:, 0]
+        body, motion = self.body, self.body.values(shapes)
         change = self.without_rigid_part(motion[:, 1:])
         of_change = np.diag(body.product(change.conj(), change))
         of_motion = np.diag(body.product(motion.conj(), motion))

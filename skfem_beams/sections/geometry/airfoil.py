@@ -20,6 +20,8 @@ from ...materials import Layup, Ply
 from ...words import check_keys
 from .regions import Region, simple_polygon
 
+_CHUNK = 500  # points, whose distances from all sides stay in the cache
+
 
 class _Airfoil(NamedTuple):
     """The solid airfoil in the drawing: clockwise, with its leading edge towards +y."""
@@ -170,9 +172,15 @@ def _sides(polygon: shapely.Polygon) -> dict[str, tuple[shapely.Polygon, Array]]
 
 def _along(path: Array, y: Array, z: Array) -> Array:
     """(point,) the direction, in degrees, of the nearest side of a `path` (vertex, 2)."""
-    sides = shapely.linestrings(np.stack([path[:-1], path[1:]], axis=1))
-    nearest = shapely.STRtree(sides).nearest(shapely.points(y, z))
-    return np.angle(np.diff(path @ [1, 1j]), deg=True)[nearest]
+    sides = np.diff(path @ [1, 1j])
+    half, direction = np.abs(sides) / 2, np.sign(sides)
+    middles = (path[:-1] @ [1, 1j] + sides / 2) / direction
+    points, nearest = np.ravel(y + 1j * z), []
+    for chunk in np.array_split(points, len(points) // _CHUNK + 1):
+        offset = np.outer(chunk, direction.conj()) - middles  # along each side, and across it
+        beyond = np.maximum(np.abs(offset.real) - half, 0)
+        nearest.append(np.argmin(beyond**2 + offset.imag**2, axis=1))
+    return np.angle(sides, deg=True)[np.concatenate(nearest)].reshape(np.shape(y))
 
 
 def _regions(geometry: shapely.Geometry, ply: Ply) -> Iterator[Region]:
