@@ -1,8 +1,6 @@
 """A whole blade, from a BeamDyn primary file or from a windIO file."""
 
-import os
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,9 +10,9 @@ from .._typing import Array, FilePath
 from ..arguments import whole
 from ..doubts import Doubt
 from ..errors import InputError, located
-from ..progress import counted
 from ..sections import Section
 from ..sections.stations import Solved, Station, chosen_shares
+from ..threads import side_by_side
 from ..words import listed
 from .cache import key_of, solved_or_kept
 from .formats.beamdyn import Blade, read_beamdyn, section_of
@@ -22,7 +20,6 @@ from .formats.beamdyn_primary import read_primary
 from .formats.windio import Turbine
 from .formats.windio_layup import Layups
 
-_MOST_THREADS = 8
 _FELT = 5e-3  # of the blade's mass, from which trimming is worth a warning
 
 
@@ -124,7 +121,6 @@ def _of_windio(path: Path, matrices: bool | None, count: int) -> Blade:
 
 
 def _stations(layups: Layups, shares: Array) -> list[Section]:
-    """Threads suffice, since the work is in compiled code; and they need no guard in a script."""
     skins = [layups.skin(share) for share in shares]
     keys = list(map(key_of, skins))
 
@@ -132,13 +128,8 @@ def _stations(layups: Layups, shares: Array) -> list[Section]:
         with located(f"the station at {shares[keys.index(key)]:.4g} of its length"):
             return solved_or_kept(skins[keys.index(key)])
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    distinct, pool = list(dict.fromkeys(keys)), ThreadPoolExecutor(min(cores or 1, _MOST_THREADS))
-    try:
-        solutions = counted("stations", pool.map(solve, distinct), len(distinct))
-        found = dict(zip(distinct, solutions, strict=True))
-    finally:
-        pool.shutdown(cancel_futures=True)
+    distinct = list(dict.fromkeys(keys))
+    found = dict(zip(distinct, side_by_side("stations", solve, distinct), strict=True))
     return [
         Section(Station(**found[key]._asdict(), layups=layups, share=float(share)))
         for key, share in zip(keys, shares, strict=True)

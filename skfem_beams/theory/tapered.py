@@ -18,7 +18,9 @@ from ..errors import InputError
 from ..fields import MY, MZ, TSV, VY, VZ, B, N
 from ..numerics import outer
 from ..sections import Point, Section
+from ..sections.anisotropic.model import solve_side_by_side
 from ..sections.base import Geometric, UnitStresses
+from ..sections.matrices import SectionMatrices
 from ..sections.taper import Taper
 from ..sections.taper_shear import sloping_fields
 from .energy import Energy
@@ -193,14 +195,13 @@ class Tapered(MemberProperties):
     @cached_property
     def _bent_blends(self) -> dict[int, Taper]:
         """By number, the tapers whose matrices are interpolated, with their ends curved."""
-        return {
-            number: Taper(
-                self._bent_once(taper.start, self.curvatures[number]),
-                self._bent_once(taper.end, self.curvatures[number]),
-            )
-            for number, taper in enumerate(self.tapers)
-            if taper.blended
+        ends = {
+            number: [self._bent_once(end, self.curvatures[number]) for end in (own.start, own.end)]
+            for number, own in enumerate(self.tapers)
+            if own.blended
         }
+        solve_side_by_side(end.source for pair in ends.values() for end in pair)
+        return {number: Taper(*pair) for number, pair in ends.items()}
 
     @cached_property
     def _theory(self) -> Theory:
@@ -208,9 +209,9 @@ class Tapered(MemberProperties):
         if not self.theory.restrains_warping:
             return self.theory
         warps = {
-            self.section_of(number, within).law.warps
+            law.warps
             for number in range(len(self.tapers))
-            for within in self._points
+            for law in self._laws(number, self._points)
         }
         return self.theory if len(warps) == 1 else replace(self.theory, restrains_warping=False)
 
@@ -218,6 +219,7 @@ class Tapered(MemberProperties):
     def _tolerance(self) -> float:
         """Of the interpolation, which need not be better than the sections are."""
         ends = [end for taper in self.tapers for end in (taper.start, taper.end)]
+        solve_side_by_side(end.source for end in ends)
         return max(_TOLERANCE, *(section.error_estimate for section in ends))
 
     @cached_property
@@ -269,11 +271,17 @@ class Tapered(MemberProperties):
             return np.column_stack([1 - within, within]) @ ends
         return np.array([taper.section(position).point(at) for position in within])
 
+    def _laws(self, number: int, within: Array) -> list[SectionMatrices]:
+        """Those of the sections at some positions (point,) `within` a taper."""
+        sections = [self.section_of(number, position) for position in within]
+        solve_side_by_side(section.source for section in sections)
+        return [section.law for section in sections]
+
     def _fit(self, number: int, low: float, high: float) -> list[_Piece]:
         """Series from `low` to `high` within a taper, halving that stretch until they suffice."""
         within = low + (high - low) * self._points
         axes = self._point(self.axis, number, within)
-        laws = [self.section_of(number, position).law for position in within]
+        laws = self._laws(number, within)
         energies = [
             self._theory.energy(law, axis - law.centroid, self.curvatures[number])
             for law, axis in zip(laws, axes, strict=True)

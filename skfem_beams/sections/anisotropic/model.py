@@ -1,7 +1,7 @@
 """A solid section solved by the anisotropic method."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -14,8 +14,9 @@ from ...fields import BEAM, MY, MZ, RIGID, TSV, TW, WARP, N
 from ...materials import Material, Ply
 from ...materials.anisotropic import thermal_strain
 from ...numerics import definite_inverse
+from ...threads import cached_property, side_by_side
 from ...words import unknown
-from ..base import Geometric, UnitStresses, outside
+from ..base import Geometric, SectionModel, UnitStresses, outside
 from ..given import centred_law
 from ..isotropic import adaptivity
 from ..isotropic.solid import Drawn, Meshed, Solid, nodal_samples
@@ -275,6 +276,12 @@ class Composite(Geometric):
             plies=np.column_stack([plies.labels, plies.planes.real, plies.planes.imag]),
         )
         return UnitStresses(*(own[as_asked] for own in fields))
+
+
+def solve_side_by_side(sources: Iterable[SectionModel]) -> None:
+    """Solve those that are anisotropic. The others are too quick to gain by it."""
+    waiting = [own for own in sources if isinstance(own, Composite) and "law" not in vars(own)]
+    side_by_side("sections", lambda source: source.law, list(dict.fromkeys(waiting)))
 
 
 def cell_errors(central: Central) -> Array:

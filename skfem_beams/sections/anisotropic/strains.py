@@ -6,7 +6,6 @@ separate solution.
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +15,7 @@ from ...fields import MY, MZ, RIGID, TSV
 from ...materials import Material, Ply
 from ...materials.plies import Elasticity, ply_axes, stress_rotation
 from ...numerics import definite_inverse, distinct_rows, scattered, skew
+from ...threads import cached_property
 from ..mesh.cells import Cells
 from ..mesh.space import Sample
 

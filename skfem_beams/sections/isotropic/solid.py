@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple, Self, TypeVar
 
 import numpy as np
@@ -16,6 +15,7 @@ from ...arguments import positive
 from ...doubts import Doubt
 from ...errors import InputError
 from ...materials import Material, Ply
+from ...threads import cached_property
 from ..base import Scalar, UnitStresses, mismatch, outside
 from ..geometry.moments import area_moments, reentrant_corners
 from ..geometry.partition import Partition, partition_regions
