@@ -155,9 +155,12 @@ def _of_buckling(result: BucklingResult) -> Iterator[Answer]:
     if not energies:
         yield Answer("buckling factor", value, mode.kind)
         return
-    # Of members that symmetry makes equal, the first is named.
-    name = next(name for name, own in energies.items() if own >= 0.999 * max(energies.values()))
-    yield Answer("buckling factor", value, mode.kind + f", mostly in {name}" * (len(energies) > 1))
+    name, *alike = (name for name, own in energies.items() if own >= 0.999 * max(energies.values()))
+    others = (
+        f" and {len(alike)} more" if len(alike) > 1 else "".join(f" and {own}" for own in alike)
+    )
+    where = f", mostly in {name}{others}" * (len(energies) > 1)
+    yield Answer("buckling factor", value, mode.kind + where)
     critical = result.critical[name]
     radius = result.model.frame.radii[result.model.frame.numbers[name]]
     sizes = np.array(critical) / [1, radius, radius]
@@ -208,7 +211,12 @@ def _of_signature(result: SignatureResult) -> Iterator[Answer]:
     factors = result.factors[order] if len(result.factors) else np.zeros(0)
     for point in 1 + np.flatnonzero((factors[1:-1] < factors[:-2]) & (factors[1:-1] < factors[2:])):
         length = _text(result, result.half_wavelengths[order[point]], "length")
-        yield Answer("minimum of the factor", rounded(factors[point]), f"half-wavelength {length}")
+        loads = [
+            f"{name} = {_text(result, factors[point] * value, name)}"
+            for name, value in result.resultants.items()
+        ]
+        where = ", ".join([*loads, f"half-wavelength {length}"])
+        yield Answer("minimum of the factor", rounded(factors[point]), where)
 
 
 @answers.register

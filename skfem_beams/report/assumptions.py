@@ -47,7 +47,7 @@ def assumptions(results: Results) -> Iterator[str]:
         )
         yield (
             "The sway imperfection tilts the whole structure, with its supports, by "
-            f"{' and '.join(words)}. The opposite sense is not tried by itself."
+            f"{' and '.join(words)}. The opposite sense needs an analysis of its own."
         )
     if any(getattr(result, "utilisation", None) for result in results.analyses):
         yield (

@@ -94,9 +94,11 @@ def balance(results: Sequence[StaticResult]) -> Summary:
     remark = "Moments are about the origin."
     if values[2::3, 3:].any():
         remark += (
-            " They are taken with the undeformed, perfect geometry. Their sum is the moment of the"
-            " loads and the reactions over any sway or deflection (P-delta), or that of a tie."
+            " They are taken with the undeformed, perfect geometry. So their sum is the moment that"
+            " the loads and the reactions gain where any imperfection and the deflections move"
+            " them (P-delta); a sway imperfection also lifts or lowers the supports."
         )
+        remark += " A tie between distant nodes carries a moment too." * bool(model.tables.ties)
     columns = ["case"] * (len(results) > 1) + ["", *REACTIONS[:RIGID]]
     rows = [[*label, *row] for label, row in zip(labels, values.tolist(), strict=True)]
     return in_units("Equilibrium", Readable(model.units), columns, rows, remark).shortened(

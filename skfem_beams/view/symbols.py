@@ -46,9 +46,9 @@ def _ground(level: float, half: float = 0.6) -> list[list[tuple[float, float]]]:
 _STROKES: dict[str, list[Any]] = {
     "clamped": _ground(0),
     "pinned": [_TRIANGLE, *_ground(-0.7)],
-    "pinned, with a rotation held": [_TRIANGLE, _FORK, *_ground(-0.7)],
+    "pinned, with some rotation held": [_TRIANGLE, _FORK, *_ground(-0.7)],
     "sliding": [_TRIANGLE, *_ground(-0.88)],
-    "sliding, with a rotation held": [_TRIANGLE, _FORK, *_ground(-0.88)],
+    "sliding, with some rotation held": [_TRIANGLE, _FORK, *_ground(-0.88)],
     "brace": [[(0, 0), (0, -0.75)], [(x / 2.5, y / 2.5 - 0.85) for x, y in _CIRCLE]],
     "brace, out of the page": [
         _CIRCLE,
@@ -168,7 +168,7 @@ def _symbols(canvas: Canvas, model: Model) -> dict[tuple[str, int], list[Array]]
             found["clamped", _angle(canvas, inward[number]) or 0].append(point)
         elif is_bearing:
             name = "pinned" if is_fixed else "sliding"
-            found[name + ", with a rotation held" * bool(len(turning)), 0].append(point)
+            found[name + ", with some rotation held" * bool(len(turning)), 0].append(point)
         elif len(turning):
             found["rotation held", 0].append(point)
         for row in np.flatnonzero(here & ~(held & bool(is_bearing)) & (moves | (turns & ~held))):

@@ -1,7 +1,7 @@
 """The signature curve: buckling factors and frequencies of a section against half-wavelength."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 import numpy as np
@@ -52,6 +52,8 @@ class SignatureResult(Result):
     """The lowest buckling modes at each half-wavelength."""
     vibrating: tuple[WaveModes, ...]
     """The lowest vibration modes at each, with ω² for their values; none without a density."""
+    resultants: Mapping[str, float] = field(default_factory=dict)
+    """What the factors multiply, without those that are zero."""
 
     @property
     def factors(self) -> Array:
@@ -170,6 +172,9 @@ def signature(
             waves=waves,
             buckled=tuple(buckled),
             vibrating=tuple(vibrating),
+            resultants={
+                name: float(own) for name, own in zip(RESULTANTS, loads, strict=True) if own
+            },
         )
 
     result = solve(least_degree)
