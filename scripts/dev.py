@@ -33,13 +33,16 @@ class Environment:
             venv.create(folder, with_pip=True)
 
     def call(self, program: str, *arguments: str | Path) -> None:
-        if status := subprocess.call([self.programs / program, *arguments], cwd=self.working):
+        # Each module is compiled once, when it is first imported.
+        variables = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
+        command = [self.programs / program, *arguments]
+        if status := subprocess.call(command, cwd=self.working, env=variables):
             sys.exit(status)
 
     def install(self, *requirements: str) -> None:
         print(f"installing {' '.join(requirements)} into {self.folder}", flush=True)
-        quiet = ("-q", "--disable-pip-version-check")
-        self.call("python", "-m", "pip", "install", *quiet, *requirements)
+        options = ("-q", "--disable-pip-version-check", "--no-compile")
+        self.call("python", "-m", "pip", "install", *options, *requirements)
 
 
 def develop(extras: str, *commands: str) -> Environment:
@@ -105,7 +108,7 @@ def package() -> None:
         for number, source in enumerate(sources):
             user = Environment(outside / f"user{number}", outside)
             for extra in ("", "[all]"):
-                user.install("--no-compile", f"skfem-beams{extra} @ {source}")
+                user.install(f"skfem-beams{extra} @ {source}")
                 user.call("python", "-I", ROOT / "scripts/check_install.py", extra)
 
 

@@ -210,13 +210,14 @@ def _of_signature(result: SignatureResult) -> Iterator[Answer]:
     order = np.argsort(result.half_wavelengths)
     factors = result.factors[order] if len(result.factors) else np.zeros(0)
     for point in 1 + np.flatnonzero((factors[1:-1] < factors[:-2]) & (factors[1:-1] < factors[2:])):
-        length = _text(result, result.half_wavelengths[order[point]], "length")
+        around = order[point - 1 : point + 2]
+        length, factor = _vertex(result.half_wavelengths[around], result.factors[around])
         loads = [
-            f"{name} = {_text(result, factors[point] * value, name)}"
+            f"{name} = {_text(result, factor * value, name)}"
             for name, value in result.resultants.items()
         ]
-        where = ", ".join([*loads, f"half-wavelength {length}"])
-        yield Answer("minimum of the factor", rounded(factors[point]), where)
+        where = ", ".join([*loads, f"half-wavelength {_text(result, length, 'length')}"])
+        yield Answer("minimum of the factor", rounded(factor), where)
 
 
 @answers.register
@@ -260,6 +261,18 @@ def _of_records(result: Result, records: Record, along: Array, kind: str) -> Ite
     for _, (label, step) in sorted(by_kind.items()):
         where = f"at {_text(result, along[step], kind)}"
         yield Answer(f"largest {label}", _text(result, records[label][step], label), where)
+
+
+def _vertex(x: Array, y: Array) -> tuple[float, float]:
+    """The lowest point of a parabola through three, on logarithmic axes.
+
+    The least of the three themselves may be a few per cent too high, which is the unsafe side.
+    """
+    if not np.isfinite(y).all():
+        return x[1], y[1]
+    parabola = np.polynomial.Polynomial.fit(np.log(x), np.log(y), 2)
+    (lowest,) = parabola.deriv().roots()
+    return np.exp(lowest), np.exp(parabola(lowest))
 
 
 def _largest(

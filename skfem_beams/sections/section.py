@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -19,6 +18,7 @@ from ..fields import BEAM, RESULTANTS, TSV, TW, B
 from ..materials import Material, Ply
 from ..materials.plies import AnyMaterial
 from ..numerics import inverse_on
+from ..threads import cached_property
 from ..words import check_keys, unknown
 from .anisotropic.model import Composite
 from .base import Geometric, SectionModel, UnitStresses

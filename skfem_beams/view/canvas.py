@@ -151,9 +151,16 @@ class Canvas:
             text, tuple(point @ self.plane), shift, textcoords="offset points", **style
         )
 
-    def label_apart(self, point: Array, text: str, tries: int = 3, **style: Any) -> None:
+    def label_apart(
+        self,
+        point: Array,
+        text: str,
+        tries: int = 3,
+        shift: tuple[float, float] = (4, 5),
+        **style: Any,
+    ) -> None:
         """The same, on white. It moves up a line to clear earlier ones, or is left out."""
-        place = point @ self.plane * self._points_per_length
+        place = point @ self.plane * self._points_per_length + shift
         half = 0.3 * style.get("fontsize", 11) * len(text)
         for line in range(tries):
             box = np.array([place[0] + half, place[1] + 13 * line, half + 2, 6.4])
@@ -161,7 +168,8 @@ class Canvas:
             if (gaps > 0).any(axis=1).all():
                 self._labelled = np.vstack([self._labelled, box])
                 white = {"fc": "w", "ec": "none", "alpha": 0.85, "pad": 1}
-                self.label(point, text, (4, 5 + 13 * line), bbox=white, zorder=5, **style)
+                raised = shift[0], shift[1] + 13 * line
+                self.label(point, text, raised, bbox=white, zorder=5, **style)
                 return
 
     def arrows(self, tips: Array, vectors: Array, colour: str, width: float = 0.003) -> None:

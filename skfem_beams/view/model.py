@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_LABELS = 40
+_PAST_A_BRACE = 14, 19  # typographic points from a member to its label
 
 
 def plot_model(model: Model, case: Case, **options: Any) -> Figure:
@@ -47,7 +48,7 @@ def plot_model(model: Model, case: Case, **options: Any) -> Figure:
         _draw_panel(canvas, frame, load)
     values = (own for load, factor in loads for own in _values(model, load, factor))
     for (point, text), _ in zip(values, range(_MAX_LABELS), strict=False):
-        canvas.label_apart(point, text, color=RED, fontsize=9)
+        canvas.label_apart(point, text, shift=_PAST_A_BRACE, color=RED, fontsize=9)
     _draw_details(canvas, model)
     return canvas.figure
 
@@ -67,7 +68,7 @@ def plot_structure(model: Model, **options: Any) -> Figure:
         for name, point in zip(
             frame.names, frame.lines.at(members, 0 * members + 0.62)[1], strict=True
         ):
-            canvas.label_apart(point, name, fontsize=8, style="italic")
+            canvas.label_apart(point, name, shift=_PAST_A_BRACE, fontsize=8, style="italic")
     _draw_details(canvas, model)
     return canvas.figure
 

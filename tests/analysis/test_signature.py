@@ -6,6 +6,7 @@ from scipy.special import jv
 
 import skfem_beams as sb
 from skfem_beams import Layup, laminated, shapes
+from skfem_beams.report.answers import answers
 
 PUSH = [{"node": "B", "force": [-1, 0, 0]}]
 IPE = shapes.i(0.3, 0.15, 0.0071, 0.0107, 0.015, material=STEEL)
@@ -44,6 +45,17 @@ def test_a_thin_square_tube_has_the_plate_coefficient_four(midline):
     coefficients = result.factors / tube.A / (np.pi**2 * STEEL.E * t**2 / (12 * 0.91))
     close(coefficients, (1 / result.half_wavelengths + result.half_wavelengths) ** 2, 2e-2)
     assert result.buckling_distortion.min() > 0.9
+
+
+def test_the_minimum_is_found_between_the_half_wavelengths():
+    t, corners = 0.002, [[0, 0], [1, 0], [1, 1], [0, 1]]
+    tube = sb.Section.from_midline(corners, [[n, (n + 1) % 4, t] for n in range(4)], STEEL)
+    result = sb.signature(tube, half_wavelengths=[1.6, 0.85, 1.2, 0.6], resultants={"N": -2})
+    load = 4 * tube.A * np.pi**2 * STEEL.E * t**2 / (12 * 0.91)
+    assert 2 * result.factors.min() > 1.02 * load
+    ((_, factor, where),) = answers(result)
+    _, _, force, _, length = where.replace(",", "").split()
+    close([2 * float(factor), -float(force), float(length)], [load, load, 1], 5e-3)
 
 
 def wall(*angles):

@@ -86,9 +86,6 @@ def test_stiffness(name):
         row, column = int(key[1]) - 1, int(key[2]) - 1
         exact[row, column] = exact[column, row] = value
     scale = np.sqrt(np.outer(np.diag(exact), np.diag(exact)))
-    print(
-        name, section.mesh.nelements, section.error_estimate, np.abs((found - exact) / scale).max()
-    )
     assert np.abs((found - exact) / scale).max() <= case.rtol
     if case.coupling_rtol:
         assert np.abs(found[exact != 0] / exact[exact != 0] - 1).max() <= case.coupling_rtol

@@ -88,7 +88,7 @@ def test_table_row(name):
         close(by_model(case, drawn(case.section), "shear"), case.converged, 1e-5)
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("name", [n for n, own in CASES.items() if own.method in ("exact", "fe20")])
 def test_table_row_by_the_exact_element(name):
     case = CASES[name]
     if case.method == "exact":
