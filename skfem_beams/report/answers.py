@@ -272,7 +272,7 @@ def _vertex(x: Array, y: Array) -> tuple[float, float]:
         return x[1], y[1]
     parabola = np.polynomial.Polynomial.fit(np.log(x), np.log(y), 2)
     (lowest,) = parabola.deriv().roots()
-    return np.exp(lowest), np.exp(parabola(lowest))
+    return float(np.exp(lowest)), float(np.exp(parabola(lowest)))
 
 
 def _largest(

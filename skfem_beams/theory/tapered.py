@@ -201,7 +201,7 @@ class Tapered(MemberProperties):
             if own.blended
         }
         solve_side_by_side(end.source for pair in ends.values() for end in pair)
-        return {number: Taper(*pair) for number, pair in ends.items()}
+        return {number: Taper(start, end) for number, (start, end) in ends.items()}
 
     @cached_property
     def _theory(self) -> Theory:

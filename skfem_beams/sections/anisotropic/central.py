@@ -148,7 +148,7 @@ class Central:
         """The warpings ∝ exp(root x) that `loads` (function, 3, column) cause while ψ = 0."""
         solution = np.zeros_like(loads)
         flat, acts = loads.reshape(-1, loads.shape[-1]), loads.any(axis=(0, 1))
-        rows_and_columns = np.ix_(self.free, acts)
+        rows_and_columns = self.free[:, None], np.flatnonzero(acts)
         found = self._factor(root).solve(flat[rows_and_columns])
         solution.reshape(flat.shape)[rows_and_columns] = found
         return solution
