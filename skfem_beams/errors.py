@@ -82,6 +82,11 @@ def needed(module: str, purpose: str, extra: str = "all") -> ModuleType:
         raise InputError(f"{purpose} needs {package}: pip install 'skfem-beams[{extra}]'") from None
 
 
+def cause_of(error: Exception) -> str:
+    """The message of one of our errors; of any other, its class too."""
+    return str(error) if isinstance(error, BeamError) else repr(error)
+
+
 def printable(text: str) -> str:
     """Users' text with nothing in it that a terminal would act on."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)

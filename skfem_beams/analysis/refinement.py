@@ -1,7 +1,7 @@
 """Solving on ever finer meshes until the results stop changing."""
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Literal, NotRequired, TypedDict, TypeVar
+from typing import Any, Literal, NotRequired, TypedDict, TypeVar
 
 import numpy as np
 
@@ -74,8 +74,7 @@ def refine(
     common
         What its result needs besides.
     """
-    if not isinstance(model, Model):
-        raise InputError(f"an analysis needs a Model, not {model!r}")
+    check_is_model(model)
     if model.options.rtol < ROUNDING:
         raise InputError(f"options.rtol is below rounding; give {ROUNDING:g} or more")
     used: list[System] = []
@@ -129,6 +128,12 @@ def change_of_values(coarse: Array, fine: Array) -> float:
     return float(np.max(np.abs(coarse - fine) / np.where(fine > 0, fine, 1), initial=0))
 
 
+def check_is_model(model: object) -> None:
+    """Refuse anything else as the first argument of an analysis."""
+    if not isinstance(model, Model):
+        raise InputError(f"an analysis needs a Model, not {model!r}")
+
+
 def state_under(model: Model, case: Case, *, given: bool = True) -> Factors | None:
     """The `state` of `refine` under a case, if that is `given`."""
     return model.cases.factors(case) if given and isinstance(model, Model) else None
@@ -144,3 +149,8 @@ def case_names(model: Model, case: Case, constant: Case = None) -> list[str]:
     if not case:
         raise InputError("an envelope, or `each`, needs load cases")
     return list(dict.fromkeys(map(str, [case] if isinstance(case, str) else case)))
+
+
+def cases_of_each(model: Model, keys: Mapping[str, Any]) -> list[str]:
+    """Those that an analysis with these `keys` has a result for; none without `each`."""
+    return case_names(model, keys.get("case"), keys.get("constant")) if keys.get("each") else []

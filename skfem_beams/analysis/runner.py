@@ -15,7 +15,7 @@ from ..schema.tables import FORMAT
 from ..schema.validation import check_table
 from ..sections import Section
 from ..words import file_name, meant, unknown
-from .refinement import case_names
+from .refinement import cases_of_each
 from .registry import ANALYSES, analysis_keys
 from .results.base import Each, Result, plain
 from .results.modes import mode_count
@@ -45,12 +45,7 @@ class Results:
         """
         tables: list[dict[str, Any]] = []
         for keys in self.model.analyses:
-            count = (
-                len(case_names(self.model, keys.get("case"), keys.get("constant")))
-                if keys.get("each")
-                else 1
-            )
-            tables += [keys] * count
+            tables += [keys] * (len(cases_of_each(self.model, keys)) or 1)
         found: dict[str, Mapping[str, Any]] = {}
         for number, result in enumerate(self.analyses, 1):
             keys = tables[number - 1] if number <= len(tables) else {}

@@ -17,7 +17,7 @@ from ..sections.anisotropic.ply_stresses import PlyStresses
 from ..theory import MemberProperties
 from ..words import unknown
 from .large_rotations.nonlinear import nonlinear
-from .refinement import Common
+from .refinement import Common, check_is_model
 from .registry import analysis
 from .results.base import ByName, Result
 from .statics.static import StaticResult, static
@@ -147,8 +147,7 @@ def spanwise(
     >>> sb.spanwise(model).EA[::5].round(6)
     array([300., 200., 100.])
     """
-    if not isinstance(model, Model):
-        raise InputError(f"an analysis needs a Model, not {model!r}")
+    check_is_model(model)
     frame = model.frame
     if member is None and len(frame.names) != 1:
         raise InputError("name the member")

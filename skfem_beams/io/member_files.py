@@ -74,9 +74,9 @@ def with_blades(
     entries: Any = as_listed("members", tables["members"])
     for number, entry in enumerate(entries):
         with located(f"members[{number}]"):
-            if is_blade_to_read(entry) and not np.allclose(unit_sizes, 1, rtol=1e-12):
-                raise InputError('a blade is in m, N, kg and s, so the model needs units = "SI"')
             is_blade = is_blade_to_read(entry)
+            if is_blade and not np.allclose(unit_sizes, 1, rtol=1e-12):
+                raise InputError('a blade is in m, N, kg and s, so the model needs units = "SI"')
             members.append(_whole_blade(dict(entry), nodes, folder, sources) if is_blade else entry)
     return tables | {"nodes": nodes, "members": members}, sources
 

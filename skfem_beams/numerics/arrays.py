@@ -68,6 +68,11 @@ def without_noise(matrix: Array, noise: float) -> Array:
     return np.where(np.abs(matrix) < noise * outer(scale, scale), 0.0, matrix)
 
 
+def local_minima(values: Array) -> Array:
+    """The places of the `values` (n,) that are below both of their neighbours."""
+    return 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] < values[2:]))
+
+
 def ranks(counts: Array) -> Array:
     """0, 1, ..., count − 1 for each of `counts`, joined: [2, 3] gives [0, 1, 0, 1, 2]."""
     starts = np.cumsum(counts) - counts

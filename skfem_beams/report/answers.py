@@ -27,6 +27,7 @@ from ..analysis import (
 )
 from ..analysis.results.base import Record, Result
 from ..model import Model
+from ..numerics import local_minima
 from ..schema.readable import Readable, kind_named, rounded
 from ..sections import Section
 from .static_tables import least_force, stacked
@@ -155,7 +156,8 @@ def _of_buckling(result: BucklingResult) -> Iterator[Answer]:
     if not energies:
         yield Answer("buckling factor", value, mode.kind)
         return
-    name, *alike = (name for name, own in energies.items() if own >= 0.999 * max(energies.values()))
+    most = max(energies.values())
+    name, *alike = (name for name, own in energies.items() if own >= 0.999 * most)
     others = (
         f" and {len(alike)} more" if len(alike) > 1 else "".join(f" and {own}" for own in alike)
     )
@@ -208,8 +210,7 @@ def _of_spanwise(result: SpanwiseResult) -> Iterator[Answer]:
 @answers.register
 def _of_signature(result: SignatureResult) -> Iterator[Answer]:
     order = np.argsort(result.half_wavelengths)
-    factors = result.factors[order] if len(result.factors) else np.zeros(0)
-    for point in 1 + np.flatnonzero((factors[1:-1] < factors[:-2]) & (factors[1:-1] < factors[2:])):
+    for point in local_minima(result.factors[order]):
         around = order[point - 1 : point + 2]
         length, factor = _vertex(result.half_wavelengths[around], result.factors[around])
         loads = [

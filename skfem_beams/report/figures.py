@@ -13,7 +13,7 @@ import numpy as np
 
 from ..analysis import EnvelopeResult, Results, SpectrumResult, StaticResult
 from ..analysis.results.quantities import FORCES
-from ..errors import BeamError, needed
+from ..errors import cause_of, needed
 from ..io.folders import OutputFolder
 from ..io.results import has_solid, shapes_of
 from ..progress import counted
@@ -87,8 +87,7 @@ def drawn(name: str, subject: object, draw: Callable[[], Figure]) -> Picture:
         with temporary(draw()) as figure:
             return Picture(name, subject, png_of(figure))
     except Exception as error:  # no picture is worth the numbers of a finished run
-        fault = str(error) if isinstance(error, BeamError) else repr(error)
-        return Picture(name, subject, b"", fault)
+        return Picture(name, subject, b"", cause_of(error))
 
 
 def png_of(figure: Figure) -> bytes:

@@ -15,7 +15,7 @@ from .._typing import Array, FilePath
 from ..analysis import Mode, Results
 from ..analysis.results.base import Result
 from ..analysis.results.deformation import Deformation
-from ..errors import BeamError, InputError, needed
+from ..errors import InputError, cause_of, needed
 from ..io.files import refuse_inputs, write_atomically
 from ..io.results import has_solid, shapes_of
 from ..io.swept import scale_of, sweeps_of
@@ -98,8 +98,7 @@ def viewer_of(results: Results) -> Viewer:
         library, packed = _library()
         index, arrays = _packed(shapes[:_MAX_VIEWS])
     except Exception as error:  # no picture is worth the numbers of a finished run
-        cause = str(error) if isinstance(error, BeamError) else repr(error)
-        return Viewer(fault=f"missing 3D view: {cause}")
+        return Viewer(fault=f"missing 3D view: {cause_of(error)}")
     script = (files(__package__) / "viewer.js").read_text("utf-8")
     parts = {
         "library": packed,

@@ -11,7 +11,7 @@ import numpy as np
 from .. import _lazy
 from .._typing import Array
 from ..analysis import BucklingResult, ModalResult, StaticResult
-from ..analysis.refinement import case_names
+from ..analysis.refinement import cases_of_each
 from ..analysis.results.base import Result
 from ..analysis.results.deformation import Deformation
 from ..analysis.results.modes import Mode
@@ -160,8 +160,7 @@ def compare(
 
 def _cases_of(model: Model, keys: Mapping[str, Any]) -> list[dict[str, str]]:
     """The key `case` of each result of an analysis with `each`; no key for any other."""
-    names = case_names(model, keys.get("case"), keys.get("constant")) if keys.get("each") else ()
-    return [{"case": name} for name in names] or [{}]
+    return [{"case": name} for name in cases_of_each(model, keys)] or [{}]
 
 
 def _order(coarse: Mapping[str, Any], fine: Mapping[str, Any]) -> dict[str, float]:

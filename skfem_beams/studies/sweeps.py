@@ -17,7 +17,7 @@ from typing import Any
 from .._typing import FilePath
 from ..analysis import run
 from ..analysis.results.base import plain
-from ..errors import AnalysisError, BeamError, InputError, located
+from ..errors import AnalysisError, InputError, cause_of, located
 from ..io.files import checksum
 from ..io.model_file import read_tables, with_files
 from ..limits import LIMITS
@@ -150,7 +150,7 @@ def _row(function: Callable[..., object], case: _Case) -> dict[str, Any]:
         found = function(**case)
         return columns_of(run(found) if isinstance(found, Model) else found)
     except Exception as error:  # one case must not cost the others
-        return {"error": str(error) if isinstance(error, BeamError) else repr(error)}
+        return {"error": cause_of(error)}
 
 
 @dataclass(frozen=True)

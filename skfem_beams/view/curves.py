@@ -13,6 +13,7 @@ from .._typing import Array
 from ..analysis import InfluenceResult, SignatureResult
 from ..analysis.results.base import Record
 from ..errors import InputError
+from ..numerics import local_minima
 from ..schema.readable import Readable
 from ..sections.anisotropic.waves import WaveModes, Waves
 from ..words import unknown
@@ -63,7 +64,7 @@ def plot_signature(result: SignatureResult, show: str, ax: Axes | None = None) -
     low = values[np.isfinite(values)].min()
     high = values[np.isfinite(values)].max()
     ax.set_ylim(top=1.1 * high * (high / low) ** 0.45)  # room for the sections
-    minima = 1 + np.flatnonzero((values[1:-1] < values[:-2]) & (values[1:-1] < values[2:]))
+    minima = local_minima(values)
     shown = {*minima[:3], len(values) - 1}
     if len(minima) < 2:
         shown.add(len(values) // 2)

@@ -24,7 +24,7 @@ from ...solvers.linear import ILL_CONDITIONED
 from ...solvers.pattern import Singular
 from ...words import unknown
 from ..equilibrium import Equilibrium
-from ..refinement import only_beams
+from ..refinement import check_is_model, only_beams
 from ..results.modes import Mode
 from ..statics.imperfections import imperfect_shape
 
@@ -62,8 +62,7 @@ class Control(NamedTuple):
 
 def check_rods(model: Model, subject: str) -> None:
     """Refuse what geometrically exact rods have no counterpart of."""
-    if not isinstance(model, Model):
-        raise InputError(f"an analysis needs a Model, not {model!r}")
+    check_is_model(model)
     if not (model.frame.names and model.element is ElementLineThinWalled):
         raise InputError(f'{subject} needs members, and the element "thin-walled"')
     only_beams(model, subject)

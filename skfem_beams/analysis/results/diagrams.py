@@ -88,11 +88,7 @@ class Diagrams:
             > 1e-8
         )
         listed = listed.joined(member[is_new], xi[is_new])
-        doubled = np.unique(listed.node_at(*self._jumps))
-        nodes = np.sort(np.append(np.arange(len(listed.node_xi)), doubled))
-        return Stations(
-            listed.node_member[nodes], listed.node_xi[nodes], np.diff(nodes, append=-1) == 0
-        )
+        return Stations.at_nodes(listed, np.unique(listed.node_at(*self._jumps)))
 
     def _peaks(self, listed: MemberMesh, mix: Mix) -> tuple[Array, Array]:
         """The members and the xi of the greatest values that the `listed` stations would miss."""

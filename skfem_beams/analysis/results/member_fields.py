@@ -56,8 +56,13 @@ class Stations(NamedTuple):
             gap = np.minimum(xi - listed.node_xi[before], listed.node_xi[before + 1] - xi)
             is_new = (gap > _APART) & (np.abs(np.diff(xi + 2 * member, prepend=-1)) > _APART)
             listed = listed.joined(member[is_new], xi[is_new])
-        nodes = np.sort(np.append(np.arange(len(listed.node_xi)), listed.node_at(*doubled)))
-        return cls(listed.node_member[nodes], listed.node_xi[nodes], np.diff(nodes, append=-1) == 0)
+        return cls.at_nodes(listed, listed.node_at(*doubled))
+
+    @classmethod
+    def at_nodes(cls, mesh: MemberMesh, doubled: Array) -> "Stations":
+        """One at each node of a `mesh`, and a second at the `doubled` nodes, which have a jump."""
+        nodes = np.sort(np.append(np.arange(len(mesh.node_xi)), doubled))
+        return cls(mesh.node_member[nodes], mesh.node_xi[nodes], np.diff(nodes, append=-1) == 0)
 
     def of(self, member: int) -> slice:
         """Those of one member."""

@@ -146,7 +146,7 @@ class Central:
 
     def _inverse(self, root: complex, loads: Array) -> Array:
         """The warpings ∝ exp(root x) that `loads` (function, 3, column) cause while ψ = 0."""
-        solution = np.zeros_like(loads)
+        solution = np.zeros(loads.shape, loads.dtype)
         flat, acts = loads.reshape(-1, loads.shape[-1]), loads.any(axis=(0, 1))
         rows_and_columns = self.free[:, None], np.flatnonzero(acts)
         found = self._factor(root).solve(flat[rows_and_columns])
@@ -180,7 +180,7 @@ class Central:
         # The warping that each mode causes is kept for reuse.
         response = self._responses.get(root, coupling[..., :0])
         if (done := response.shape[-1]) < coupling.shape[-1]:
-            more = self._inverse(root, coupling[..., done:].copy())
+            more = self._inverse(root, coupling[..., done:])
             response = self._responses[root] = np.dstack([response, more])
 
         warping = np.zeros((self.space.size, 3, resultants.shape[1]))

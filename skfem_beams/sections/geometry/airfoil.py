@@ -18,9 +18,8 @@ from ...arguments import finite, finite_array, positive
 from ...errors import InputError, located
 from ...materials import Layup, Ply
 from ...words import check_keys
+from .paths import nearest_sides
 from .regions import Region, simple_polygon
-
-_CHUNK = 500  # points, whose distances from all sides stay in the cache
 
 
 class _Airfoil(NamedTuple):
@@ -172,15 +171,8 @@ def _sides(polygon: shapely.Polygon) -> dict[str, tuple[shapely.Polygon, Array]]
 
 def _along(path: Array, y: Array, z: Array) -> Array:
     """(point,) the direction, in degrees, of the nearest side of a `path` (vertex, 2)."""
-    sides = np.diff(path @ [1, 1j])
-    half, direction = np.abs(sides) / 2, np.sign(sides)
-    middles = (path[:-1] @ [1, 1j] + sides / 2) / direction
-    points, nearest = np.ravel(y + 1j * z), []
-    for chunk in np.array_split(points, len(points) // _CHUNK + 1):
-        offset = np.outer(chunk, direction.conj()) - middles  # along each side, and across it
-        beyond = np.maximum(np.abs(offset.real) - half, 0)
-        nearest.append(np.argmin(beyond**2 + offset.imag**2, axis=1))
-    return np.angle(sides, deg=True)[np.concatenate(nearest)].reshape(np.shape(y))
+    vertices = path @ [1, 1j]
+    return np.angle(np.diff(vertices), deg=True)[nearest_sides(vertices, y + 1j * z)]
 
 
 def _regions(geometry: shapely.Geometry, ply: Ply) -> Iterator[Region]:

@@ -16,6 +16,7 @@ import shapely
 from ..._typing import Array
 from ...errors import InputError
 from ...materials import Orthotropic, Ply
+from .paths import nearest_sides
 from .regions import Region
 
 _SAG = 1.5e-4  # of the chord, by which a facet may cut the outline
@@ -146,10 +147,7 @@ class _Directions:
     tangents: Array
 
     def __call__(self, y: Array, z: Array) -> Array:
-        sides = np.diff(self.points)
-        local = ((y + 1j * z)[..., None] - self.points[:-1]) / sides
-        gaps = np.abs((local - local.real.clip(0, 1)) * sides)
-        return np.degrees(np.angle(self.tangents))[gaps.argmin(axis=-1)]
+        return np.angle(self.tangents, deg=True)[nearest_sides(self.points, y + 1j * z)]
 
 
 def arcs_of(outline: Array) -> Array:
